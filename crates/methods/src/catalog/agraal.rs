@@ -1,0 +1,95 @@
+//! Adaptive golden ratio algorithm (Malitsky 2020). With `ρ = 1/φ + 1/φ²` and from `θ = 1`:
+//!
+//! ```text
+//! γ  = min(ρ γ⁻, φ θ⁻ ‖z − z⁻‖² / (4 γ⁻ ‖F(z) − F(z⁻)‖²), γ_max)
+//! z̄  = ((φ − 1) z + z̄⁻)/φ
+//! z⁺ = J(γ, z̄ − γ F(z))
+//! θ  = φ γ/γ⁻
+//! ```
+
+use super::line_search::max_step_param;
+use crate::kernels::{distance, norm, update};
+use crate::{Kind, Method, Oracle, Param, Solver, Vector};
+use std::f64::consts::GOLDEN_RATIO;
+use std::mem::swap;
+
+pub(super) fn method() -> Method {
+    Method::new("agraal", "Adaptive golden ratio algorithm; needs no L", |setup| {
+        let (phi, max_step) = (setup.settings.number("phi"), setup.settings.number("max_step"));
+        setup.warn_unless(phi <= GOLDEN_RATIO, "phi above the golden ratio");
+        let (z, f) = (setup.at_start(), setup.operator_at_start());
+        let (mut z_old, mut f_old) = (z.clone(), f.clone());
+        let step = setup.settings.optional_number("step").unwrap_or_else(|| {
+            // A short trial step gives the local slope of F.
+            let trial = 1e-6 * norm(&z).max(1.0) / norm(&f).max(1.0);
+            setup.oracle.forward_backward(trial, &z, &f, &mut z_old);
+            setup.oracle.operator(&z_old, &mut f_old);
+            let local = phi / 2.0 * distance(&z, &z_old) / distance(&f, &f_old);
+            if local.is_normal() { local.min(max_step) } else { trial }
+        });
+        let step = setup.derive("step", step);
+        Ok(Agraal { phi, max_step, step, theta: 1.0, z_bar: z.clone(), z, z_old, f, f_old })
+    })
+    .param(Param::new(
+        "step",
+        Kind::POSITIVE,
+        "the first step; by default from the slope of F at the start",
+    ))
+    .param(
+        Param::new("phi", Kind::Between(1.0, f64::INFINITY), "φ; proven up to the golden ratio")
+            .or(1.5),
+    )
+    .param(max_step_param())
+    .calls(1, 1)
+}
+
+#[derive(Clone)]
+struct Agraal {
+    phi: f64,
+    max_step: f64,
+    step: f64,
+    theta: f64,
+    z: Vector,
+    z_old: Vector,
+    z_bar: Vector,
+    f: Vector,
+    f_old: Vector,
+}
+
+impl Solver for Agraal {
+    fn step(&mut self, oracle: &mut Oracle) {
+        let (phi, shrink) = (self.phi, 1.0 / self.phi);
+        let change = distance(&self.f, &self.f_old);
+        let ratio =
+            if change > 0.0 { distance(&self.z, &self.z_old) / change } else { f64::INFINITY };
+        let local = phi * self.theta / (4.0 * self.step) * ratio * ratio;
+        let gamma = ((shrink + shrink * shrink) * self.step).min(local).min(self.max_step);
+        // Once the distances underflow there is nothing left to adapt to.
+        let gamma = if gamma > 0.0 { gamma } else { self.step };
+        swap(&mut self.z, &mut self.z_old);
+        update(
+            [&mut self.z_bar, &mut self.z],
+            [&self.z_old, &self.f],
+            move |[z_bar, _], [z, f]| {
+                let z_bar = z + shrink * (z_bar - z);
+                [z_bar, z_bar - gamma * f]
+            },
+        );
+        oracle.resolvent(gamma, &mut self.z);
+        swap(&mut self.f, &mut self.f_old);
+        oracle.operator(&self.z, &mut self.f);
+        (self.theta, self.step) = (phi * gamma / self.step, gamma);
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+
+    fn operator_value(&self) -> Option<&[f64]> {
+        Some(&self.f)
+    }
+
+    fn ergodic_term(&self) -> (&[f64], f64) {
+        (&self.z, self.step)
+    }
+}

@@ -1,0 +1,65 @@
+//! Accelerated reflected gradient (Cai and Zheng 2022), from `k = 1`.
+//!
+//! ```text
+//! x  = 2z − z⁻ + (z₀ − z)/(k + 1) − (z₀ − z⁻)/k
+//! z⁺ = J(γ, z − γ F(x) + (z₀ − z)/(k + 1))
+//! ```
+
+use crate::kernels::assign;
+use crate::{Method, Oracle, Solver, Vector};
+use std::mem::swap;
+
+pub(super) fn method() -> Method {
+    Method::new("arg", "Accelerated reflected gradient", |setup| {
+        let (z, z_old, anchor) = (setup.at_start(), setup.at_start(), setup.at_start());
+        Ok(Arg {
+            step: setup.step()?,
+            k: 1.0,
+            z,
+            z_old,
+            anchor,
+            x: setup.zeros(),
+            f: setup.zeros(),
+        })
+    })
+    .step_up_to(1.0 / 24.0f64.sqrt(), "1/(√24 L)")
+    .restartable()
+    .calls(1, 1)
+}
+
+#[derive(Clone)]
+struct Arg {
+    step: f64,
+    k: f64,
+    z: Vector,
+    z_old: Vector,
+    anchor: Vector,
+    x: Vector,
+    f: Vector,
+}
+
+impl Solver for Arg {
+    fn step(&mut self, oracle: &mut Oracle) {
+        let (gamma, pull, pull_old) = (self.step, 1.0 / (self.k + 1.0), 1.0 / self.k);
+        assign(&mut self.x, [&self.z, &self.z_old, &self.anchor], move |[z, z_old, anchor]| {
+            2.0 * z - z_old + pull * (anchor - z) - pull_old * (anchor - z_old)
+        });
+        oracle.operator(&self.x, &mut self.f);
+        swap(&mut self.z, &mut self.z_old);
+        assign(&mut self.z, [&self.z_old, &self.f, &self.anchor], move |[z, f, anchor]| {
+            z - gamma * f + pull * (anchor - z)
+        });
+        oracle.resolvent(gamma, &mut self.z);
+        self.k += 1.0;
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+
+    fn restart(&mut self, _: &mut Oracle) {
+        self.anchor.copy_from_slice(&self.z);
+        self.z_old.copy_from_slice(&self.z);
+        self.k = 1.0;
+    }
+}

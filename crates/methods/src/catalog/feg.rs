@@ -1,0 +1,66 @@
+//! Fast extragradient (Lee and Kim 2021), extended to `M ≠ 0` through `ξ ∈ M(z)`. From `ξ = 0`:
+//!
+//! ```text
+//! a  = z + (z₀ − z)/(k + 2)
+//! y  = a − γ (k + 1)/(k + 2) (F(z) + ξ)
+//! z⁺ = J(γ, a − γ F(y))
+//! ξ⁺ = (a − γ F(y) − z⁺)/γ
+//! ```
+
+use crate::kernels::update;
+use crate::{Method, Oracle, Solver, Vector};
+
+pub(super) fn method() -> Method {
+    Method::new("feg", "Fast extragradient", |setup| {
+        let (step, f_z) = (setup.step()?, setup.operator_at_start());
+        let (z, anchor, a) = (setup.at_start(), setup.at_start(), setup.at_start());
+        Ok(Feg { step, k: 0.0, z, anchor, a, y: setup.zeros(), f_y: setup.zeros(), f_z })
+    })
+    .step_up_to(1.0, "1/L")
+    .restartable()
+    .calls(2, 1)
+}
+
+/// `ξ` is not stored: `γξ = a − γF(y) − z`.
+#[derive(Clone)]
+struct Feg {
+    step: f64,
+    k: f64,
+    z: Vector,
+    anchor: Vector,
+    a: Vector,
+    y: Vector,
+    f_y: Vector,
+    f_z: Vector,
+}
+
+impl Solver for Feg {
+    fn step(&mut self, oracle: &mut Oracle) {
+        let (gamma, pull) = (self.step, 1.0 / (self.k + 2.0));
+        update(
+            [&mut self.a, &mut self.y],
+            [&self.z, &self.anchor, &self.f_z, &self.f_y],
+            move |[a_old, _], [z, anchor, f_z, f_y]| {
+                let a = z + pull * (anchor - z);
+                [a, a - (1.0 - pull) * (a_old - z + gamma * (f_z - f_y))]
+            },
+        );
+        oracle.operator(&self.y, &mut self.f_y);
+        oracle.forward_backward(gamma, &self.a, &self.f_y, &mut self.z);
+        oracle.operator(&self.z, &mut self.f_z);
+        self.k += 1.0;
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+
+    fn operator_value(&self) -> Option<&[f64]> {
+        Some(&self.f_z)
+    }
+
+    fn restart(&mut self, _: &mut Oracle) {
+        self.anchor.copy_from_slice(&self.z);
+        self.k = 0.0;
+    }
+}

@@ -1,0 +1,60 @@
+//! The backtracking shared by the line-search methods.
+
+use crate::{Kind, Method, Oracle, Param, Setup};
+
+/// At the default `shrink` this many trials reduce the step by a factor of 10¹⁵⁰.
+const MAX_TRIALS: usize = 1000;
+
+pub(super) fn max_step_param() -> Param {
+    Param::new("max_step", Kind::POSITIVE, "the largest step").or(1e6)
+}
+
+/// Adds the search's parameters to a method that is proven for a `slope` below `bound`.
+pub(super) fn with_params(method: Method, grow: f64, bound: f64) -> Method {
+    let slope = format!("accept γ once γ‖ΔF‖ ≤ slope·‖Δz‖; proven below {bound}");
+    method
+        .param(Param::new("step", Kind::POSITIVE, "the step before the first search").or(1.0))
+        .param(
+            Param::new("grow", Kind::AtLeast(1.0), "factor on the step before each search")
+                .or(grow),
+        )
+        .param(Param::new("shrink", Kind::Between(0.0, 1.0), "factor on a rejected step").or(0.7))
+        .param(Param::new("slope", Kind::POSITIVE, slope).or(0.99 * bound))
+        .param(max_step_param())
+}
+
+#[derive(Clone)]
+pub(super) struct LineSearch {
+    /// The step last accepted.
+    pub step: f64,
+    grow: f64,
+    shrink: f64,
+    slope: f64,
+    max_step: f64,
+}
+
+impl LineSearch {
+    pub fn new(setup: &mut Setup, bound: f64) -> Self {
+        let [step, grow, shrink, slope, max_step] =
+            ["step", "grow", "shrink", "slope", "max_step"].map(|name| setup.settings.number(name));
+        setup.warn_unless(slope < bound, &format!("slope ≥ {bound}"));
+        Self { step, grow, shrink, slope, max_step }
+    }
+
+    /// Tries steps until one is accepted. `trial` returns `‖ΔF‖` and `‖Δz‖` for a step.
+    pub fn run(
+        &mut self,
+        oracle: &mut Oracle,
+        mut trial: impl FnMut(f64, &mut Oracle) -> (f64, f64),
+    ) {
+        self.step = (self.step * self.grow).min(self.max_step);
+        for _ in 0..MAX_TRIALS {
+            let (change, movement) = trial(self.step, oracle);
+            if change.is_finite() && self.step * change <= self.slope * movement {
+                return;
+            }
+            self.step *= self.shrink;
+        }
+        oracle.fail(format!("the line search found no step in {MAX_TRIALS} trials"));
+    }
+}

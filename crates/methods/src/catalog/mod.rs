@@ -1,0 +1,60 @@
+//! The built-in methods, one file each. All points before the first equal the start.
+
+mod aeg;
+mod agraal;
+mod apd;
+mod apeg;
+mod app;
+mod arg;
+mod condat_vu;
+mod eag;
+mod eg;
+mod fast_ogda;
+mod fast_rfb;
+mod fbf;
+mod fbf_linesearch;
+mod feg;
+mod frb;
+mod frb_linesearch;
+mod graal;
+mod halpern_pd;
+mod line_search;
+mod ogda;
+mod peag;
+mod pfbf;
+mod rfb;
+
+use crate::Method;
+
+/// Every built-in method.
+pub fn builtins() -> Vec<Method> {
+    vec![
+        eg::method(),
+        ogda::method(),
+        fbf::method(),
+        pfbf::method(),
+        frb::method(),
+        rfb::method(),
+        peag::method(),
+        arg::method(),
+        fast_rfb::method(),
+        aeg::method(),
+        apeg::method(),
+        eag::method(),
+        feg::method(),
+        fast_ogda::method(),
+        app::method(),
+        graal::method(),
+        agraal::method(),
+        fbf_linesearch::method(),
+        frb_linesearch::method(),
+        condat_vu::method(),
+        apd::method(),
+        halpern_pd::method(),
+    ]
+}
+
+/// The built-in method with this name or alias.
+pub fn builtin(name: &str) -> Option<Method> {
+    builtins().into_iter().find(|method| method.is_named(name))
+}

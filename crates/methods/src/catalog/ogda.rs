@@ -1,0 +1,48 @@
+//! Optimistic gradient descent ascent (Popov 1980), with Tran-Dinh's (2023) scaling `η`.
+//!
+//! ```text
+//! w  = J(γ/η, z − (γ/η) F(w⁻))
+//! z⁺ = J(γ, z − γ F(w))
+//! ```
+
+use super::eg::{eta_param, steps};
+use crate::kernels::update;
+use crate::{Method, Oracle, Solver, Vector};
+
+pub(super) fn method() -> Method {
+    Method::new("ogda", "Optimistic gradient descent ascent", |setup| {
+        let (step, trial_step) = steps(setup)?;
+        let f = setup.operator_at_start();
+        Ok(Ogda { step, trial_step, z: setup.at_start(), w: setup.at_start(), f })
+    })
+    .step_below(0.5, "η/(2L)")
+    .param(eta_param())
+    .calls(1, 2)
+}
+
+#[derive(Clone)]
+struct Ogda {
+    step: f64,
+    trial_step: f64,
+    z: Vector,
+    w: Vector,
+    f: Vector,
+}
+
+impl Solver for Ogda {
+    fn step(&mut self, oracle: &mut Oracle) {
+        let gamma = self.step;
+        oracle.forward_backward(self.trial_step, &self.z, &self.f, &mut self.w);
+        oracle.operator(&self.w, &mut self.f);
+        update([&mut self.z], [&self.f], move |[z], [f]| [z - gamma * f]);
+        oracle.resolvent(gamma, &mut self.z);
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+
+    fn ergodic_term(&self) -> (&[f64], f64) {
+        (&self.w, 1.0)
+    }
+}

@@ -1,0 +1,72 @@
+//! Splitting long loops over threads, at places that depend on the length alone.
+
+use std::cell::Cell;
+
+/// Entries that one thread handles at a time; below this, handing work over costs more than it saves.
+pub(super) const CHUNK: usize = 1 << 15;
+
+thread_local! {
+    static THREADED: Cell<bool> = const { Cell::new(false) };
+}
+
+#[inline]
+pub(super) fn is_threaded() -> bool {
+    THREADED.get()
+}
+
+/// Near the middle and on a cache line, for lengths above 16.
+pub(super) fn midpoint(len: usize) -> usize {
+    (len / 2).next_multiple_of(8)
+}
+
+/// Runs `work` with its long vector loops spread over `threads` threads.
+///
+/// The threads are its own, so that waiting for a loop never picks up the caller's other tasks.
+/// If the system refuses them, `work` runs on the current thread.
+pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+    if threads <= 1 {
+        return work();
+    }
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    match builder.start_handler(|_| THREADED.set(true)).build() {
+        Ok(pool) => pool.install(work),
+        Err(_) => work(),
+    }
+}
+
+/// Calls `fill(offset, chunk)` on consecutive chunks of `output`, in parallel inside
+/// [`with_threads`]. `cost` is the work for one entry, in entries of a plain vector loop.
+#[inline]
+pub fn for_chunks(output: &mut [f64], cost: usize, fill: impl Fn(usize, &mut [f64]) + Sync) {
+    if is_small(output.len(), cost) {
+        fill(0, output);
+    } else {
+        fill_halves(0, output, cost, &fill);
+    }
+}
+
+#[inline]
+fn is_small(len: usize, cost: usize) -> bool {
+    len <= 256 || len.saturating_mul(cost) <= CHUNK
+}
+
+fn fill_halves(
+    offset: usize,
+    output: &mut [f64],
+    cost: usize,
+    fill: &(dyn Fn(usize, &mut [f64]) + Sync),
+) {
+    if is_small(output.len(), cost) {
+        return fill(offset, output);
+    }
+    let middle = midpoint(output.len());
+    let (left, right) = output.split_at_mut(middle);
+    let mut left = move || fill_halves(offset, left, cost, fill);
+    let mut right = move || fill_halves(offset + middle, right, cost, fill);
+    if is_threaded() {
+        rayon::join(left, right);
+    } else {
+        left();
+        right();
+    }
+}

@@ -1,0 +1,52 @@
+//! First-order methods for the monotone inclusion `0 ∈ M(z) + F(z)`.
+//!
+//! A [`Problem`] supplies `F` and the resolvent `J = (I + γM)⁻¹`. A [`Method`] starts a
+//! [`Solver`], which reaches them only through a counting [`Oracle`]. Stopping is up to the caller.
+//!
+//! ```
+//! use monobench_methods::{FnProblem, Oracle, Settings, builtin};
+//!
+//! // F(z) = (z₂ − 1, 2 − z₁) on the box [0, 3]², which has its zero at (2, 1).
+//! let problem = FnProblem::new(
+//!     2,
+//!     |z, out| out.copy_from_slice(&[z[1] - 1.0, 2.0 - z[0]]),
+//!     |_step, z| z.iter_mut().for_each(|z| *z = z.clamp(0.0, 3.0)),
+//! )
+//! .with_lipschitz(1.0);
+//!
+//! let mut oracle = Oracle::new(&problem);
+//! let settings = Settings::new().with("alpha", 20.0);
+//! let method = builtin("fast-rfb").unwrap();
+//! let mut solver = method.start(&settings, &mut oracle, &[0.0, 0.0])?.solver;
+//! for _ in 0..2000 {
+//!     solver.step(&mut oracle);
+//! }
+//! assert!((solver.point()[0] - 2.0).abs() < 1e-8 && (solver.point()[1] - 1.0).abs() < 1e-8);
+//! assert_eq!(oracle.operator_calls(), 2000);
+//! # Ok::<(), monobench_methods::StartError>(())
+//! ```
+
+mod average;
+mod catalog;
+mod formula;
+pub mod kernels;
+mod method;
+pub mod names;
+mod oracle;
+mod params;
+mod problem;
+mod restart;
+mod setup;
+mod solver;
+
+pub use catalog::{builtin, builtins};
+pub use formula::{Formula, FormulaError, FormulaPart};
+pub use kernels::Vector;
+pub use method::{Method, StartError, Started};
+pub use oracle::Oracle;
+pub use params::{Kind, Param, ParamError, Settings, Value};
+pub use problem::{
+    BlockConstants, FnProblem, FullResolvent, Problem, Program, Saddle, SetValuedPart,
+};
+pub use setup::Setup;
+pub use solver::Solver;

@@ -1,0 +1,212 @@
+//! What a method, and the driver that judges it, may ask of a problem.
+
+use std::sync::Arc;
+
+/// The inclusion `0 ∈ M(z) + F(z)`. Only the first three functions are required.
+pub trait Problem: Send + Sync {
+    /// The length of `z`.
+    fn dim(&self) -> usize;
+
+    /// Writes `F(z)` to `out`.
+    fn operator(&self, z: &[f64], out: &mut [f64]);
+
+    /// Replaces `z` by `(I + step·M)⁻¹ z`.
+    fn resolvent(&self, step: f64, z: &mut [f64]);
+
+    /// An upper bound on the Lipschitz constant of `F`, if it has one.
+    fn lipschitz(&self) -> Option<f64> {
+        None
+    }
+
+    /// What is known about `M`.
+    fn set_valued_part(&self) -> SetValuedPart {
+        SetValuedPart::General
+    }
+
+    /// The primal and dual blocks of a saddle problem.
+    fn saddle(&self) -> Option<&dyn Saddle> {
+        None
+    }
+
+    /// The objective and constraints behind the inclusion.
+    fn program(&self) -> Option<&dyn Program> {
+        None
+    }
+
+    /// Whether [`Problem::full_resolvent`] is available.
+    fn has_full_resolvent(&self) -> bool {
+        false
+    }
+
+    /// Prepares the resolvent of `M + F`, which may take a factorisation.
+    fn full_resolvent(&self, _step: f64) -> Option<FullResolvent> {
+        None
+    }
+
+    /// Whether `M` is a normal cone, outside whose set `F` is undefined or not monotone.
+    fn operator_needs_domain(&self) -> bool {
+        false
+    }
+
+    /// Moves a starting point to where `F` is defined.
+    fn admit_start(&self, _z: &mut [f64]) {}
+
+    /// The squares of the primal and dual parts of `dist(0, M(z) + F(z))`, given `f = F(z)`,
+    /// where they have a closed form. Infinite outside the domain of `M`.
+    fn tangent_residual_squared(&self, _z: &[f64], _f: &[f64]) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// A solution known in closed form.
+    fn solution(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// For a rescaled problem, the factors that take each entry of `z` to the original units.
+    fn original_units(&self) -> Option<&[f64]> {
+        None
+    }
+}
+
+/// Replaces its argument `z` by `(I + step·(M + F))⁻¹ z`.
+pub type FullResolvent = Arc<dyn Fn(&mut [f64]) + Send + Sync>;
+
+/// What is known about `M`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SetValuedPart {
+    /// `M = 0`.
+    Zero,
+    /// `M` is the subdifferential of a convex function.
+    Subdifferential,
+    /// `M` is maximally monotone.
+    General,
+}
+
+/// The blocks of `min_x max_λ f(x) + Φ(x, λ) − g(λ)`, with `z = (x, λ)`.
+pub trait Saddle: Send + Sync {
+    /// The length of `x`.
+    fn primal_dim(&self) -> usize;
+
+    /// Writes `∇ₓΦ(x, λ)`, the first block of `F`.
+    fn primal_operator(&self, x: &[f64], dual: &[f64], out: &mut [f64]);
+
+    /// Writes `−∇_λΦ(x, λ)`, the second block of `F`.
+    fn dual_operator(&self, x: &[f64], dual: &[f64], out: &mut [f64]);
+
+    /// Applies the proximal map of `step·f`.
+    fn primal_resolvent(&self, step: f64, x: &mut [f64]);
+
+    /// Applies the proximal map of `step·g`.
+    fn dual_resolvent(&self, step: f64, dual: &mut [f64]);
+
+    /// The Lipschitz constants of the blocks.
+    fn constants(&self) -> BlockConstants;
+
+    /// Whether `Φ(x, λ) = h(x) + ⟨λ, Ax − b⟩`.
+    fn is_bilinear(&self) -> bool;
+
+    /// Writes `Ax`. Called only if [`Saddle::is_bilinear`].
+    fn couple(&self, x: &[f64], out: &mut [f64]);
+}
+
+/// Upper bounds on the Lipschitz constants of the partial gradients of `Φ`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BlockConstants {
+    /// Of `∇ₓΦ` in `x`: `L_h` in the bilinear case.
+    pub primal: f64,
+    /// Of `∇_λΦ` in `x`, and of `∇ₓΦ` in `λ`: `‖A‖` in the bilinear case.
+    pub cross: f64,
+    /// Of `∇_λΦ` in `λ`: zero in the bilinear case.
+    pub dual: f64,
+}
+
+impl BlockConstants {
+    /// A Lipschitz constant of `F`: the norm of the 2 × 2 matrix of the block constants.
+    pub fn lipschitz(self) -> f64 {
+        (self.primal + self.dual + (self.primal - self.dual).hypot(2.0 * self.cross)) / 2.0
+    }
+}
+
+/// Measures of an optimisation problem, in its original units. All take the whole `z`.
+pub trait Program: Send + Sync {
+    /// The objective, without the indicator functions of constraints.
+    fn objective(&self, z: &[f64]) -> f64;
+
+    /// The Euclidean norm of the constraint violations.
+    fn feasibility(&self, _z: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// `|⟨λ, Ax − b⟩|`.
+    fn complementarity(&self, _z: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// `L(x, λ*) − L(x*, λ)`, given a solution and `F` at it.
+    fn lagrangian_gap(&self, _z: &[f64], _solution: &[f64], _f_solution: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// The primal minus the dual objective, where both are always finite; `f = F(z)`.
+    fn duality_gap(&self, _z: &[f64], _f: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// A relative error that must meet the tolerance too before a run counts as converged.
+    fn kkt_error(&self, _z: &[f64], _f: &[f64]) -> Option<f64> {
+        None
+    }
+}
+
+/// A problem made of two closures.
+pub struct FnProblem<F, J> {
+    dim: usize,
+    operator: F,
+    resolvent: J,
+    lipschitz: Option<f64>,
+    set_valued_part: SetValuedPart,
+}
+
+impl<F: Fn(&[f64], &mut [f64]), J: Fn(f64, &mut [f64])> FnProblem<F, J> {
+    /// Takes closures that act as [`Problem::operator`] and [`Problem::resolvent`].
+    pub fn new(dim: usize, operator: F, resolvent: J) -> Self {
+        Self { dim, operator, resolvent, lipschitz: None, set_valued_part: SetValuedPart::General }
+    }
+
+    /// States a Lipschitz constant of `F`.
+    pub fn with_lipschitz(self, lipschitz: f64) -> Self {
+        Self { lipschitz: Some(lipschitz), ..self }
+    }
+
+    /// States what `M` is, which some methods need to know.
+    pub fn with_set_valued_part(self, set_valued_part: SetValuedPart) -> Self {
+        Self { set_valued_part, ..self }
+    }
+}
+
+impl<F, J> Problem for FnProblem<F, J>
+where
+    F: Fn(&[f64], &mut [f64]) + Send + Sync,
+    J: Fn(f64, &mut [f64]) + Send + Sync,
+{
+    fn dim(&self) -> usize {
+        self.dim
+    }
+
+    fn operator(&self, z: &[f64], out: &mut [f64]) {
+        (self.operator)(z, out);
+    }
+
+    fn resolvent(&self, step: f64, z: &mut [f64]) {
+        (self.resolvent)(step, z);
+    }
+
+    fn lipschitz(&self) -> Option<f64> {
+        self.lipschitz
+    }
+
+    fn set_valued_part(&self) -> SetValuedPart {
+        self.set_valued_part
+    }
+}

@@ -1,0 +1,42 @@
+//! Two-player zero-sum games.
+
+use super::{check_dense, size};
+use crate::forms::Composite;
+use crate::linear::Matrix;
+use crate::{ProblemKind, read};
+use monobench_methods::{Kind, Param};
+
+pub(super) fn kind() -> ProblemKind {
+    let game = "random: entries uniform on (−1, 1); policeman-burglar: |wᵢ|(1 − exp(−0.8|i − j|)), w normal";
+    ProblemKind::new(
+        "matrix-game",
+        "min over x, max over y of ⟨y, Ax⟩ on two simplices: the row player maximises",
+        |recipe| {
+            let (settings, random) = (recipe.settings, &mut recipe.random);
+            if let Some(source) = settings.get("matrix") {
+                return Composite::game(read::matrix("matrix", source)?.to_matrix());
+            }
+            let columns = settings.count("n");
+            let rows = settings.optional_number("m").map_or(columns, |m| m as usize);
+            check_dense(rows, columns)?;
+            if settings.text("game") == Some("random") {
+                return Composite::game(Matrix::from_fn(rows, columns, |_, _| {
+                    random.uniform(-1.0, 1.0)
+                }));
+            }
+            let wealth = random.normals(rows);
+            Composite::game(Matrix::from_fn(rows, columns, |i, j| {
+                wealth[i].abs() * (1.0 - (-0.8 * i.abs_diff(j) as f64).exp())
+            }))
+        },
+    )
+    .param(
+        Param::new("matrix", Kind::Array, "the payoffs A; without it, a generated game")
+            .alias(&["path", "a"])
+            .instead_of(&["game", "m", "n"]),
+    )
+    .param(Param::new("game", Kind::Choice(&["random", "policeman-burglar"]), game).or("random"))
+    .param(size("n", 1, "columns").or(50.0))
+    .param(size("m", 1, "rows; by default n"))
+    .random_if(|settings| settings.get("matrix").is_none())
+}

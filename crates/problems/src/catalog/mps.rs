@@ -1,0 +1,33 @@
+//! LPs and QPs from files.
+
+use crate::quadratic::QuadraticProgram;
+use crate::{DataError, ProblemKind, read};
+use monobench_methods::{Kind, Param, Value};
+
+pub(super) fn kind() -> ProblemKind {
+    ProblemKind::new(
+        "mps",
+        "A linear or convex quadratic program from an MPS or QPS file",
+        |recipe| {
+            let Some(Value::File(path)) = recipe.settings.get("path") else {
+                return Err(DataError::new("`path` is missing"));
+            };
+            let data = read::program(path, &mut recipe.notes)?;
+            QuadraticProgram::new(data, recipe.settings.flag("equilibrate"))
+                .map_err(|error| error.in_file(path))
+        },
+    )
+    .param(
+        Param::new(
+            "path",
+            Kind::File,
+            "the file, plain or gzipped; a glob gives one problem a file",
+        )
+        .required(),
+    )
+    .param(
+        Param::new("equilibrate", Kind::Flag, "rescale rows and columns, alike for every method")
+            .or(true),
+    )
+    .random_if(|_| false)
+}

@@ -1,0 +1,81 @@
+//! The problems of section 4 of the Fast RFB paper, and Ouyang and Xu's, from which they derive.
+
+use super::size;
+use super::stencil::{Stencil, StencilEnergy};
+use crate::ProblemKind;
+use crate::convex::{Cone, L1};
+use crate::error::Result;
+use crate::forms::ConeProgram;
+use crate::linear::LinearOperator;
+use crate::smooth::Smooth;
+
+fn family(
+    name: &str,
+    about: &str,
+    least: u64,
+    build: fn(usize) -> Result<ConeProgram>,
+) -> ProblemKind {
+    ProblemKind::new(name, about, move |recipe| build(recipe.settings.count("n")))
+        .param(size("n", least, "the length of x, and of λ").or(200.0))
+        .random_if(|_| false)
+}
+
+fn program(weight: f64, last_rhs: f64, cone: Cone) -> Result<ConeProgram> {
+    let n = cone.dim();
+    let b: Vec<f64> = (1..=n).map(|i| if i < n { 0.25 } else { last_rhs }).collect();
+    ConeProgram::cone_program(L1(weight), StencilEnergy(Stencil(n)), Stencil(n), &b, &[cone])
+}
+
+/// With the paper's `L`, which is well above the true constant; its tables depend on it.
+fn paper_program(cone: Cone) -> Result<ConeProgram> {
+    let norm = Stencil(cone.dim()).norm();
+    Ok(program(1.0, -1.0, cone)?.with_lipschitz((2.0 * norm * norm + norm).hypot(norm)))
+}
+
+/// `x` followed by `λ = −A⁻¹(∇h(x) + weight·sign x)`.
+fn with_multiplier(x: Vec<f64>, weight: f64) -> Vec<f64> {
+    let mut force = vec![0.0; x.len()];
+    StencilEnergy(Stencil(x.len())).gradient(&x, &mut force);
+    for (force, x) in force.iter_mut().zip(&x) {
+        *force = -*force - if *x == 0.0 { 0.0 } else { weight * x.signum() };
+    }
+    [x, Stencil::solve(&force)].concat()
+}
+
+pub(super) fn equality() -> ProblemKind {
+    family(
+        "paper-equality",
+        "min ‖x‖₁ + ½⟨x, Hx⟩ − ⟨h, x⟩ subject to Ax = b (the paper's section 4.2)",
+        6,
+        |n| {
+            let x = (0..n).map(|i| i as f64 - 4.0).collect();
+            Ok(paper_program(Cone::Zero(n))?.with_solution(with_multiplier(x, 1.0)))
+        },
+    )
+}
+
+pub(super) fn cone() -> ProblemKind {
+    family(
+        "paper-cone",
+        "The same objective subject to Ax ≤ b (the paper's section 4.1)",
+        6,
+        |n| {
+            let mut solution = vec![0.0; 2 * n];
+            solution[..4].copy_from_slice(&[-4.0, -3.0, -2.0, -1.0]);
+            solution[2 * n - 4..].copy_from_slice(&[4.0, 8.0, 12.0, 18.5]);
+            Ok(paper_program(Cone::Nonnegative(n))?.with_solution(solution))
+        },
+    )
+}
+
+pub(super) fn ouyang_xu() -> ProblemKind {
+    family(
+        "ouyang-xu",
+        "Ouyang and Xu's worst case: the paper's A, H and h with b = ¼·1 and no ℓ₁ term",
+        2,
+        |n| {
+            let x = (1..=n).map(|i| i as f64).collect();
+            Ok(program(0.0, 0.25, Cone::Zero(n))?.with_solution(with_multiplier(x, 0.0)))
+        },
+    )
+}

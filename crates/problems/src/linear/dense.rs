@@ -1,0 +1,56 @@
+//! Dense products, by faer.
+
+use super::Output;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
+use monobench_methods::kernels::for_chunks;
+
+/// Holds `Aᵀ` by columns, which is `A` by rows.
+pub(crate) struct Dense(Mat<f64>);
+
+impl Dense {
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
+        let mut transpose = Mat::zeros(columns, rows);
+        for row in 0..rows {
+            for column in 0..columns {
+                transpose[(column, row)] = entry(row, column);
+            }
+        }
+        Self(transpose)
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.0.ncols(), self.0.nrows())
+    }
+
+    pub fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
+        multiply(self.0.transpose(), x, output, out);
+    }
+
+    pub fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]) {
+        multiply(self.0.as_ref(), y, output, out);
+    }
+}
+
+fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
+    // A product streams its entries several times faster than a vector loop does, and narrow
+    // strips of a matrix defeat the prefetcher.
+    let cost = matrix.ncols() / 16;
+    for_chunks(out, cost, |offset, chunk| {
+        let (accumulate, sign) = match output {
+            Output::Set => (Accum::Replace, 1.0),
+            Output::Add => (Accum::Add, 1.0),
+            Output::SubtractFrom(b) => {
+                chunk.copy_from_slice(&b[offset..][..chunk.len()]);
+                (Accum::Add, -1.0)
+            }
+        };
+        let rows = matrix.subrows(offset, chunk.len());
+        let chunk = ColMut::from_slice_mut(chunk).as_mat_mut();
+        matmul(chunk, accumulate, rows, ColRef::from_slice(x).as_mat(), sign, Par::Seq);
+    });
+}

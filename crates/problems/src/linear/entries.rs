@@ -1,0 +1,102 @@
+//! A matrix while it is read or assembled.
+
+use super::{Dense, Matrix, Sparse, Storage};
+use crate::MAX_SIZE;
+use crate::error::{Result, ensure};
+use std::sync::OnceLock;
+
+/// The nonzeros of a matrix, in any order. Values at one place add up.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Entries {
+    pub rows: usize,
+    pub columns: usize,
+    pub values: Vec<(u32, u32, f64)>,
+}
+
+impl Entries {
+    pub fn new(rows: usize, columns: usize) -> Result<Self> {
+        ensure(rows.max(columns) <= MAX_SIZE, || {
+            format!("a {rows} × {columns} matrix is beyond the limit of {MAX_SIZE} rows or columns")
+        })?;
+        Ok(Self { rows, columns, values: Vec::new() })
+    }
+
+    /// From values listed row by row.
+    pub fn from_row_major(
+        rows: usize,
+        columns: usize,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Result<Self> {
+        let mut entries = Self::new(rows, columns)?;
+        for (index, value) in values.into_iter().enumerate() {
+            entries.push(index / columns, index % columns, value);
+        }
+        Ok(entries)
+    }
+
+    pub fn push(&mut self, row: usize, column: usize, value: f64) {
+        if value != 0.0 {
+            self.values.push((row as u32, column as u32, value));
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.values.iter().map(|&(row, column, value)| (row as usize, column as usize, value))
+    }
+
+    pub fn transposed(&self) -> Self {
+        let values = self.values.iter().map(|&(row, column, value)| (column, row, value)).collect();
+        Self { rows: self.columns, columns: self.rows, values }
+    }
+
+    /// `(A + sign·Aᵀ)/2`, with one value for each place.
+    pub fn symmetrised(&self, sign: f64) -> Self {
+        let both =
+            |&(i, j, value): &(u32, u32, f64)| [(i, j, value / 2.0), (j, i, sign * value / 2.0)];
+        let mut values: Vec<_> = self.values.iter().flat_map(both).collect();
+        values.sort_by_key(|&(row, column, _)| (row, column));
+        values.dedup_by(|next, kept| {
+            let is_same_place = (next.0, next.1) == (kept.0, kept.1);
+            if is_same_place {
+                kept.2 += next.2;
+            }
+            is_same_place
+        });
+        values.retain(|entry| entry.2 != 0.0);
+        Self { values, ..*self }
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.values.iter().fold(0.0, |largest, entry| entry.2.abs().max(largest))
+    }
+
+    /// A place where a square matrix differs from its transpose by more than rounding.
+    pub fn asymmetry(&self) -> Option<(usize, usize)> {
+        let tolerance = 1e-10 * self.largest();
+        self.symmetrised(-1.0)
+            .iter()
+            .find(|entry| entry.2.abs() > tolerance)
+            .map(|(i, j, _)| (i, j))
+    }
+
+    /// All values, row by row.
+    pub fn to_row_major(&self) -> Vec<f64> {
+        let mut dense = vec![0.0; self.rows * self.columns];
+        for (row, column, value) in self.iter() {
+            dense[row * self.columns + column] += value;
+        }
+        dense
+    }
+
+    pub fn to_matrix(&self) -> Matrix {
+        let storage = if 3 * self.values.len() > self.rows * self.columns {
+            let values = self.to_row_major();
+            Storage::Dense(Dense::from_fn(self.rows, self.columns, |i, j| {
+                values[i * self.columns + j]
+            }))
+        } else {
+            Storage::Sparse(Box::new(Sparse::new(self)))
+        };
+        Matrix { storage, norm: OnceLock::new() }
+    }
+}

@@ -1,0 +1,85 @@
+//! NumPy's `.npy` format, by npyz.
+
+use crate::DataError;
+use crate::error::{Result, ensure};
+use crate::linear::Entries;
+use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// Refuses headers on which npyz would allocate too much, overflow or parse for ever, and returns
+/// the length of the data after the header.
+fn vet_header(bytes: &[u8]) -> Result<usize> {
+    let (start, len) = match bytes[MAGIC.len()..] {
+        [1, _, a, b, ..] => (10, usize::from(u16::from_le_bytes([a, b]))),
+        [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => (bytes.len(), 1),
+    };
+    let header = bytes
+        .get(start..start + len)
+        .ok_or_else(|| DataError::new("it is truncated inside its header"))?;
+    let count = |marks: &[u8]| header.iter().filter(|byte| marks.contains(byte)).count();
+    ensure(count(b"([{") <= 2 && count(b",") <= 4, || {
+        "expected a plain array with one or two dimensions".into()
+    })?;
+    let longest_number =
+        header.split(|byte| !byte.is_ascii_digit()).map(<[u8]>::len).max().unwrap_or(0);
+    ensure(longest_number <= 9, || "its header claims a size beyond the limit".into())?;
+    Ok(bytes.len() - start - len)
+}
+
+fn values<T: Deserialize>(
+    file: NpyFile<&[u8]>,
+    convert: fn(T) -> f64,
+) -> std::io::Result<Vec<f64>> {
+    file.data::<T>().map_err(std::io::Error::other)?.map(|value| value.map(convert)).collect()
+}
+
+pub(super) fn parse(bytes: &[u8]) -> Result<Entries> {
+    let available = vet_header(bytes)?;
+    let invalid = |error: std::io::Error| {
+        DataError::new(format!("not a valid .npy file: {}", error.to_string().replace('\n', " ")))
+    };
+    let file = NpyFile::new(bytes).map_err(invalid)?;
+    let (rows, columns) = match *file.shape() {
+        [rows] => (rows as usize, 1),
+        [rows, columns] => (rows as usize, columns as usize),
+        _ => return Err(DataError::new("expected an array with one or two dimensions")),
+    };
+    let mut entries = Entries::new(rows, columns)?;
+    let unsupported = DataError::new(format!(
+        "the type {} is not supported; save it as float64",
+        file.dtype().descr()
+    ));
+    let DType::Plain(element) = file.dtype() else { return Err(unsupported) };
+    let (is_by_rows, size) = (file.order() == Order::C, element.size_field() as usize);
+    ensure((rows * columns).saturating_mul(size) <= available, || {
+        format!("it is truncated: too short for {rows} × {columns} entries")
+    })?;
+    let values = match (element.type_char(), size) {
+        (TypeChar::Float, 8) => values::<f64>(file, |x| x),
+        (TypeChar::Float, 4) => values::<f32>(file, f64::from),
+        (TypeChar::Int, 8) => values::<i64>(file, |x| x as f64),
+        (TypeChar::Int, 4) => values::<i32>(file, f64::from),
+        (TypeChar::Int, 2) => values::<i16>(file, f64::from),
+        (TypeChar::Int, 1) => values::<i8>(file, f64::from),
+        (TypeChar::Uint, 8) => values::<u64>(file, |x| x as f64),
+        (TypeChar::Uint, 4) => values::<u32>(file, f64::from),
+        (TypeChar::Uint, 2) => values::<u16>(file, f64::from),
+        (TypeChar::Uint, 1) => values::<u8>(file, f64::from),
+        (TypeChar::Bool, 1) => values::<bool>(file, f64::from),
+        _ => return Err(unsupported),
+    };
+    for (index, value) in values.map_err(invalid)?.into_iter().enumerate() {
+        let (row, column) = if is_by_rows {
+            (index / columns, index % columns)
+        } else {
+            (index % rows, index / rows)
+        };
+        ensure(value.is_finite(), || {
+            format!("entry [{row}, {column}] is {value}, not a finite number")
+        })?;
+        entries.push(row, column, value);
+    }
+    Ok(entries)
+}
