@@ -1,0 +1,44 @@
+//! Embeds the paper's configs, so that an installed binary can reproduce it, and the git commit.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io};
+
+fn git(arguments: &[&str]) -> Option<String> {
+    let output = Command::new("git").args(arguments).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
+}
+
+fn commit() -> Option<String> {
+    if let Ok(packaged) = fs::read_to_string(".cargo_vcs_info.json") {
+        return packaged.split('"').skip_while(|part| *part != "sha1").nth(2).map(String::from);
+    }
+    // An unpacked copy may sit inside somebody else's repository.
+    git(&["ls-files", "--error-unmatch", "build.rs"])?;
+    let is_clean = git(&["status", "--porcelain", "--untracked-files=no", ".."])?.is_empty();
+    Some(git(&["rev-parse", "HEAD"])? + if is_clean { "" } else { "-dirty" })
+}
+
+fn main() -> io::Result<()> {
+    // `paper` is a link, which packaging follows but a checkout on Windows may lack.
+    let folder = if Path::new("paper").is_dir() { "paper" } else { "../../configs/paper" };
+    // Not `.git`: a commit that changes no code must not make stored runs stale.
+    for input in [folder, "src", "assets", "../methods/src", "../problems/src"] {
+        if Path::new(input).exists() {
+            println!("cargo::rerun-if-changed={input}");
+        }
+    }
+    let mut configs = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.extension().is_some_and(|extension| extension == "toml") {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            configs.push((name, fs::read_to_string(&path)?));
+        }
+    }
+    configs.sort();
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
+    fs::write(out.join("paper.rs"), format!("&{configs:?}"))?;
+    println!("cargo::rustc-env=MONOBENCH_COMMIT={}", commit().unwrap_or_default());
+    Ok(())
+}

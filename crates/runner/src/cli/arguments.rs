@@ -1,0 +1,130 @@
+//! The commands and their options.
+
+use crate::plan::Shard;
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+const EXIT_STATUS: &str = "Exit status: 0 finished (diverging or running out of budget is a result); \
+    1 a run or check failed, or a file could not be written; 2 bad arguments, config or data; 130 interrupted.";
+
+/// Benchmarks first-order methods for monotone inclusions 0 ∈ M(z) + F(z).
+#[derive(Parser)]
+#[command(name = "monobench", version, after_help = EXIT_STATUS)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run or resume a sweep
+    Run(RunArguments),
+    /// Redraw figures, tables and index.html from stored runs, finished or not
+    Report {
+        /// An output folder
+        dir: PathBuf,
+    },
+    /// Join shards or sweeps, and report
+    Merge {
+        /// Output folders
+        #[arg(required = true)]
+        dirs: Vec<PathBuf>,
+        /// The folder to join them in; a sweep already there takes part
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Run a sweep as a Slurm job array
+    Submit(SubmitArguments),
+    /// Show methods, problems and metrics, with parameters, defaults and proven ranges
+    List {
+        /// Print Markdown tables
+        #[arg(long)]
+        markdown: bool,
+    },
+    /// Test a config's methods on small problems with known solutions
+    Check {
+        /// A TOML config; it needs no problems
+        config: PathBuf,
+    },
+    /// Write a commented starter config, sweep.toml
+    Init {
+        /// Where to write it
+        #[arg(default_value = ".")]
+        dir: PathBuf,
+    },
+    /// Regenerate the figures and tables of the Fast RFB paper
+    Reproduce(ReproduceArguments),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct Execution {
+    /// Threads to use [default: the cores available]
+    #[arg(long, short, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=4096))]
+    pub jobs: Option<usize>,
+    /// Compute stored runs again
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub(super) struct RunArguments {
+    /// A TOML config
+    pub config: PathBuf,
+    /// The output folder [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub execution: Execution,
+    /// List the runs and which are stored, and run nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Write the CSV files and the manifest, but no tables, figures or index.html
+    #[arg(long)]
+    pub no_report: bool,
+    /// Run only part I of N, counted from 0
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// For the tasks of `submit`: CONFIG is a copy of this file, and only runs are written
+    #[arg(long, hide = true, value_name = "ORIGINAL")]
+    pub task_of: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct SubmitArguments {
+    /// A TOML config
+    pub config: PathBuf,
+    /// The number of array tasks
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1_000_000))]
+    pub shards: usize,
+    /// The output folder, on a file system that the nodes share [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Return only when the report is written
+    #[arg(long)]
+    pub wait: bool,
+    /// Print the scripts, and submit nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Passed on to sbatch
+    #[arg(last = true)]
+    pub sbatch_args: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub(super) struct ReproduceArguments {
+    /// The output folder
+    #[arg(long, value_name = "DIR", default_value = "results/paper")]
+    pub out: PathBuf,
+    /// Two seeds and a twentieth of the iterations: a smoke test, not the paper's numbers
+    #[arg(long)]
+    pub quick: bool,
+    #[command(flatten)]
+    pub execution: Execution,
+}

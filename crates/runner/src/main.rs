@@ -1,0 +1,5 @@
+//! The `monobench` command.
+
+fn main() -> std::process::ExitCode {
+    monobench::main(&monobench::Registry::builtin())
+}

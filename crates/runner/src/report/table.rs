@@ -1,0 +1,177 @@
+//! A table, and how it looks on a terminal and in Markdown, LaTeX and CSV.
+
+use super::escape;
+use anyhow::Result;
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+#[derive(Clone, Serialize)]
+pub(crate) struct Cell {
+    shown: String,
+    /// A number at full precision, empty if there is none; `None` for text.
+    exact: Option<String>,
+}
+
+/// Four significant digits.
+pub(super) fn rounded(value: f64) -> String {
+    match value.abs() {
+        size if size.is_infinite() => "∞".into(),
+        size if (1e-3..1e4).contains(&size) => {
+            format!("{value:.*}", (3.0 - size.log10().floor()) as usize)
+        }
+        0.0 => "0".into(),
+        _ => format!("{value:.3e}"),
+    }
+}
+
+/// The shortest text that reads back as the same number.
+pub(crate) fn exact(value: f64) -> String {
+    monobench_methods::Value::Number(value).to_string()
+}
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { shown: text.into(), exact: None }
+    }
+
+    fn formatted(value: Option<f64>, show: impl Fn(f64) -> String) -> Self {
+        let show = |value: f64| if value.is_finite() { show(value) } else { rounded(value) };
+        Self {
+            shown: value.map_or("–".into(), show),
+            exact: Some(value.map(exact).unwrap_or_default()),
+        }
+    }
+
+    pub fn number(value: impl Into<Option<f64>>) -> Self {
+        Self::formatted(value.into(), rounded)
+    }
+
+    pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> Self {
+        Self::formatted(value.into(), |value| format!("{value:.decimals$}"))
+    }
+
+    pub fn count(count: usize) -> Self {
+        Self::fixed(count as f64, 0)
+    }
+
+    fn latex(&self) -> String {
+        match (&self.exact, self.shown.split_once('e')) {
+            (Some(_), Some((mantissa, exponent))) => {
+                format!("${mantissa} \\times 10^{{{exponent}}}$")
+            }
+            (Some(_), None) if self.shown.starts_with('-') => format!("${}$", self.shown),
+            _ => escape::latex(&self.shown).replace('–', "--"),
+        }
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct Table {
+    /// The stem of its files.
+    pub name: String,
+    pub title: String,
+    /// How to read it.
+    pub note: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    pub fn new(
+        name: impl Into<String>,
+        title: impl Into<String>,
+        note: impl Into<String>,
+        columns: &[&str],
+    ) -> Self {
+        let columns = columns.iter().map(|&column| column.into()).collect();
+        Self {
+            name: name.into(),
+            title: title.into(),
+            note: note.into(),
+            columns,
+            rows: Vec::new(),
+        }
+    }
+
+    fn is_numeric(&self, column: usize) -> bool {
+        self.rows.first().is_some_and(|row| row[column].exact.is_some())
+    }
+
+    /// The header, then the rows.
+    fn lines(&self, show: impl Fn(&Cell) -> String) -> Vec<Vec<String>> {
+        let header = self.columns.iter().map(|title| show(&Cell::text(title))).collect();
+        std::iter::once(header)
+            .chain(self.rows.iter().map(|row| row.iter().map(&show).collect()))
+            .collect()
+    }
+
+    pub fn terminal(&self) -> String {
+        let lines = self.lines(|cell| cell.shown.clone());
+        let widths: Vec<usize> = (0..self.columns.len())
+            .map(|j| lines.iter().map(|line| line[j].width()).max().unwrap_or(0))
+            .collect();
+        let mut text = format!("{}\n", self.title);
+        for line in &lines {
+            let pad = |(j, cell): (usize, &String)| {
+                let padding = " ".repeat(widths[j] - cell.width());
+                if self.is_numeric(j) { padding + cell } else { format!("{cell}{padding}") }
+            };
+            text += line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end();
+            text.push('\n');
+        }
+        text
+    }
+
+    /// The rows alone.
+    pub fn markdown_rows(&self) -> String {
+        let mut lines = self.lines(|cell| escape::markdown(&cell.shown));
+        lines.insert(
+            1,
+            (0..self.columns.len())
+                .map(|j| if self.is_numeric(j) { "---:" } else { "---" }.into())
+                .collect(),
+        );
+        lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
+    }
+
+    pub fn markdown(&self) -> String {
+        format!(
+            "**{}**\n\n{}\n{}\n",
+            escape::markdown(&self.title),
+            self.markdown_rows(),
+            escape::markdown(&self.note)
+        )
+    }
+
+    pub fn latex(&self) -> String {
+        let lines: Vec<String> = self
+            .lines(Cell::latex)
+            .iter()
+            .map(|line| format!("{} \\\\\n", line.join(" & ")))
+            .collect();
+        let alignment: String =
+            (0..self.columns.len()).map(|j| if self.is_numeric(j) { 'r' } else { 'l' }).collect();
+        format!(
+            "% {}\n% {}\n% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{tabular}}\n",
+            escape::latex(&self.title),
+            escape::latex(&self.note),
+            lines[0],
+            lines[1..].concat(),
+        )
+    }
+
+    pub fn csv(&self) -> Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for line in self.lines(|cell| {
+            cell.exact.clone().unwrap_or_else(|| escape::spreadsheet(&cell.shown).into())
+        }) {
+            writer.write_record(line)?;
+        }
+        Ok(writer.into_inner()?)
+    }
+
+    /// Each file's extension and content.
+    pub fn files(&self) -> Result<[(&'static str, Vec<u8>); 3]> {
+        Ok([("md", self.markdown().into()), ("tex", self.latex().into()), ("csv", self.csv()?)])
+    }
+}

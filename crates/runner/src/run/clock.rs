@@ -1,0 +1,102 @@
+//! The time that a method spends on its own work.
+//!
+//! A slow step is timed directly. A fast one would be distorted by two clock reads, so now and
+//! then a copy of the solver runs a burst of steps unobserved, and that rate prices the work done
+//! until the next burst.
+
+use crate::error::catch_panic;
+use monobench_methods::{Oracle, Solver};
+use std::sync::LazyLock;
+use std::time::Instant;
+
+/// Above this many seconds a step, the clock reads are under 1% of it.
+const SLOW_STEP: f64 = 5e-6;
+/// The first steps are timed directly, as they may hold one-off work such as a factorisation.
+const FIRST_STEPS: u64 = 16;
+/// Longer than the default period of restart tests, so that every burst pays for one.
+const BURST: u64 = 100;
+/// Bursts then add 2.5% to a long run.
+const LONGEST_GAP: u64 = 8192;
+
+/// What a clock read itself adds to a measured time.
+static READ_SECONDS: LazyLock<f64> = LazyLock::new(|| {
+    (0..100).map(|_| Instant::now().elapsed().as_secs_f64()).fold(f64::INFINITY, f64::min)
+});
+
+fn timed(work: impl FnOnce()) -> f64 {
+    let (overhead, began) = (*READ_SECONDS, Instant::now());
+    work();
+    (began.elapsed().as_secs_f64() - overhead).max(1e-9)
+}
+
+/// Counting calls as well as steps lets a rate carry over to longer or shorter line searches.
+#[inline]
+fn work(steps: u64, oracle: &Oracle) -> u64 {
+    steps + oracle.operator_calls() + oracle.resolvent_calls()
+}
+
+#[derive(Default)]
+pub(super) struct Clock {
+    settled: f64,
+    /// Seconds for each unit of work since `work_settled`; `None` while steps are timed directly.
+    rate: Option<f64>,
+    work_settled: u64,
+    /// The steps and seconds at the last review.
+    reviewed: (u64, f64),
+    next_review: u64,
+}
+
+impl Clock {
+    /// Does the step that follows `steps` others.
+    #[inline]
+    pub fn step(&mut self, steps: u64, solver: &mut (dyn Solver + 'static), oracle: &mut Oracle) {
+        if steps == self.next_review {
+            self.review(steps, solver, oracle);
+        }
+        match self.rate {
+            Some(_) => solver.step(oracle),
+            None => self.settled += timed(|| solver.step(oracle)),
+        }
+    }
+
+    #[inline]
+    pub fn seconds(&self, steps: u64, oracle: &Oracle) -> f64 {
+        self.settled
+            + self.rate.map_or(0.0, |rate| rate * (work(steps, oracle) - self.work_settled) as f64)
+    }
+
+    #[cold]
+    fn review(&mut self, steps: u64, solver: &(dyn Solver + 'static), oracle: &Oracle) {
+        (self.settled, self.work_settled) = (self.seconds(steps, oracle), work(steps, oracle));
+        let (earlier_steps, earlier_seconds) =
+            std::mem::replace(&mut self.reviewed, (steps, self.settled));
+        let is_fast = self.settled - earlier_seconds < SLOW_STEP * (steps - earlier_steps) as f64;
+        // The copy runs ahead, and may panic at a step that the run itself never reaches.
+        self.rate =
+            is_fast.then(|| catch_panic(|| measure_rate(solver, oracle)).ok().flatten()).flatten();
+        self.next_review = steps
+            + if self.rate.is_some() {
+                (2 * steps).clamp(512, LONGEST_GAP)
+            } else {
+                steps.clamp(FIRST_STEPS, 512)
+            };
+    }
+}
+
+fn measure_rate(solver: &(dyn Solver + 'static), oracle: &Oracle) -> Option<f64> {
+    let (mut copy, mut oracle) = (dyn_clone::clone_box(solver), oracle.clone());
+    let mut burst = |steps: u64| {
+        let before = work(0, &oracle);
+        let seconds = timed(|| (0..steps).for_each(|_| copy.step(&mut oracle)));
+        seconds / (work(steps, &oracle) - before) as f64
+    };
+    burst(4);
+    let (first, second) = (burst(BURST), burst(BURST));
+    // A burst stands for far more steps than its own, and so would an interruption of it.
+    let rate = if first.max(second) > 1.5 * first.min(second) {
+        first.min(second)
+    } else {
+        (first + second) / 2.0
+    };
+    oracle.failure().is_none().then_some(rate)
+}

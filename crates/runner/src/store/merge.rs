@@ -1,0 +1,130 @@
+//! Joining the stores of shards or of several sweeps.
+
+use super::{Protocol, RunRef, RunResult, Snapshot, Status, Store, Subject, Sweep};
+use crate::error::bad_input;
+use anyhow::Result;
+use std::collections::BTreeMap;
+
+/// A run of the joined sweep, with the input that holds its record.
+struct Entry {
+    run: RunRef,
+    stored: Option<(usize, RunResult)>,
+}
+
+/// Copies the runs of `inputs` into `out`, and returns the joined sweep. A sweep that `out`
+/// already holds takes part. Nothing is written if any two inputs conflict.
+pub(crate) fn merge(inputs: &[Store], out: &Store) -> Result<Sweep> {
+    let stores: Vec<&Store> = inputs.iter().chain(out.has_sweep().then_some(out)).collect();
+    let mut joined =
+        Sweep { problems: Vec::new(), methods: Vec::new(), runs: Vec::new(), ..stores[0].sweep()? };
+    let mut entries = BTreeMap::new();
+    for (index, store) in stores.iter().enumerate() {
+        let sweep = store.sweep()?;
+        let conflict = |other: usize, cause: String| {
+            bad_input(format!(
+                "{} and {} conflict: {cause}",
+                stores[other].folder.display(),
+                store.folder.display()
+            ))
+        };
+        if let Some(key) = difference(&joined.protocol, &sweep.protocol) {
+            return Err(conflict(
+                0,
+                format!("they differ in `{key}`, so their runs cannot be compared"),
+            ));
+        }
+        let clash = |label| {
+            bad_input(format!(
+                "{} conflicts with an earlier folder: `{label}` has other settings or data there",
+                store.folder.display()
+            ))
+        };
+        let problems = join(&mut joined.problems, &sweep.problems).map_err(clash)?;
+        let methods = join(&mut joined.methods, &sweep.methods).map_err(clash)?;
+        if !joined.source.contains(&sweep.source) {
+            joined.source += &format!("\n# ---- merged with ----\n{}", sweep.source);
+        }
+        for stored_run in &sweep.runs {
+            let run = RunRef {
+                problem: problems[stored_run.problem],
+                method: methods[stored_run.method],
+                ..stored_run.clone()
+            };
+            let entry = entries
+                .entry((run.problem, run.method, run.seed))
+                .or_insert_with(|| Entry { run: run.clone(), stored: None });
+            let Some(result) = store.record(&sweep, stored_run).map(|record| record.result) else {
+                continue;
+            };
+            match &entry.stored {
+                Some((other, kept)) if kept.status != Status::Failed => {
+                    if result.status != Status::Failed && !agree(kept, &result) {
+                        return Err(conflict(
+                            *other,
+                            format!("they hold different results for {}", joined.describe(&run)),
+                        ));
+                    }
+                }
+                _ => *entry = Entry { run, stored: Some((index, result)) },
+            }
+        }
+    }
+    for Entry { run, stored } in entries.into_values() {
+        let source =
+            stored.map(|(index, _)| stores[index]).filter(|source| source.folder != out.folder);
+        if let Some(record) = source.and_then(|source| source.record(&joined, &run)) {
+            out.save_record(&run, &record)?;
+        }
+        joined.runs.push(run);
+    }
+    out.save_sweep(&joined)?;
+    Ok(joined)
+}
+
+/// The first config key in which two protocols differ in a way that changes results.
+fn difference(a: &Protocol, b: &Protocol) -> Option<&'static str> {
+    let keys = [
+        ("start", a.start == b.start),
+        ("metric", a.metric == b.metric),
+        ("tolerances", a.tolerances == b.tolerances),
+        ("max_iterations", a.max_iterations == b.max_iterations),
+        ("max_operator_calls", a.max_operator_calls == b.max_operator_calls),
+        ("max_seconds", a.max_seconds == b.max_seconds),
+    ];
+    keys.into_iter().find(|(_, is_equal)| !is_equal).map(|(key, _)| key)
+}
+
+/// Adds the new labels of `more` and returns where each went, or a label that means two things.
+fn join(subjects: &mut Vec<Subject>, more: &[Subject]) -> Result<Vec<usize>, String> {
+    let known: BTreeMap<String, usize> =
+        subjects.iter().map(|subject| subject.label.clone()).zip(0..).collect();
+    let first_block = subjects.iter().map(|subject| subject.block + 1).max().unwrap_or(0);
+    let place = |subject: &Subject| match known.get(&subject.label) {
+        Some(&index) if subjects[index].identity == subject.identity => Ok(index),
+        Some(_) => Err(subject.label.clone()),
+        None => {
+            subjects.push(Subject { block: first_block + subject.block, ..subject.clone() });
+            Ok(subjects.len() - 1)
+        }
+    };
+    more.iter().map(place).collect()
+}
+
+/// Whether two results of one run are the same apart from times. Dense products round
+/// differently from CPU to CPU, so residuals need only be close.
+fn agree(a: &RunResult, b: &RunResult) -> bool {
+    let same = |a: &Snapshot, b: &Snapshot| {
+        let (x, y) = (a.residual.0, b.residual.0);
+        let is_close = x.total_cmp(&y).is_eq()
+            || (x.is_nan() && y.is_nan())
+            || (x - y).abs() <= 1e-6 * x.abs() + 1e-12;
+        a.effort.counts() == b.effort.counts() && is_close
+    };
+    let hits_agree = a.hits.iter().zip(&b.hits).all(|(a, b)| same(a, b));
+    // Where the clock stopped a run, how far it got is a time too.
+    let is_timed = a.status == Status::MaxSeconds || b.status == Status::MaxSeconds;
+    let ends_agree = a.status == b.status
+        && a.hits.len() == b.hits.len()
+        && a.last.zip(b.last).is_none_or(|(a, b)| same(&a, &b));
+    hits_agree && (is_timed || ends_agree)
+}
