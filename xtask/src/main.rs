@@ -1,2 +1,29 @@
-//! x
-fn main() {}
+//! `cargo xtask reproduce` and `cargo xtask bench`.
+
+mod bench;
+
+use monobench::Registry;
+use std::process::ExitCode;
+
+const USAGE: &str = "usage: cargo xtask reproduce [--out DIR] [--quick] [--force] [--jobs N]
+       cargo xtask bench [SECTION...]";
+
+fn main() -> ExitCode {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    match arguments.first().and_then(|task| task.to_str()) {
+        Some("reproduce") => monobench::main_with(&Registry::builtin(), arguments),
+        Some(bench::CHILD_TASK) => bench::child(&arguments[1..]),
+        Some("bench") => bench::run(&arguments[1..]).unwrap_or_else(|error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }),
+        Some("help" | "--help" | "-h") => {
+            println!("{USAGE}");
+            ExitCode::SUCCESS
+        }
+        _ => {
+            eprintln!("{USAGE}");
+            ExitCode::from(2)
+        }
+    }
+}

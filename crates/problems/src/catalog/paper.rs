@@ -1,7 +1,7 @@
 //! The problems of section 4 of the Fast RFB paper, and Ouyang and Xu's, from which they derive.
 
 use super::size;
-use super::stencil::{Stencil, StencilEnergy};
+use super::stencil::{Stencil, StencilEnergy, primal_operator};
 use crate::ProblemKind;
 use crate::convex::{Cone, L1};
 use crate::error::Result;
@@ -23,7 +23,10 @@ fn family(
 fn program(weight: f64, last_rhs: f64, cone: Cone) -> Result<ConeProgram> {
     let n = cone.dim();
     let b: Vec<f64> = (1..=n).map(|i| if i < n { 0.25 } else { last_rhs }).collect();
-    ConeProgram::cone_program(L1(weight), StencilEnergy(Stencil(n)), Stencil(n), &b, &[cone])
+    let mut program =
+        ConeProgram::cone_program(L1(weight), StencilEnergy(Stencil(n)), Stencil(n), &b, &[cone])?;
+    program.coupling.fused_primal = Some(primal_operator);
+    Ok(program)
 }
 
 /// With the paper's `L`, which is well above the true constant; its tables depend on it.

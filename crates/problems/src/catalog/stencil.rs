@@ -2,7 +2,7 @@
 
 use crate::linear::{LinearOperator, Output};
 use crate::smooth::Smooth;
-use monobench_methods::kernels::{assign, for_chunks, sum, vectorized, with_scratch};
+use monobench_methods::kernels::{assign, sum, update_mirrored, with_scratch};
 use std::f64::consts::PI;
 
 /// The symmetric matrix with `(Ax)ᵢ = (x[n−1−i] − x[n−2−i])/4`, where `x[−1] = 0`.
@@ -20,24 +20,32 @@ impl Stencil {
     }
 }
 
-/// Sets each entry of `out` to `combine` of itself, its entry of `other` and its row of `Ax`,
-/// for rows that read the end of `x`.
 #[inline(always)]
-fn rows(x: &[f64], other: &[f64], out: &mut [f64], combine: impl Fn(f64, f64, f64) -> f64) {
-    vectorized(
-        #[inline(always)]
-        move || {
-            let len = out.len().min(x.len() - 1);
-            let (upper, lower) = (&x[x.len() - len..], &x[x.len() - len - 1..x.len() - 1]);
-            let differences = upper.iter().rev().zip(lower.iter().rev());
-            for ((out, other), (upper, lower)) in out.iter_mut().zip(other).zip(differences) {
-                *out = combine(*out, *other, 0.25 * (upper - lower));
-            }
-            if let Some(last) = out.get_mut(len) {
-                *last = combine(*last, other[len], 0.25 * x[0]);
-            }
-        },
-    );
+fn row([upper, lower]: [f64; 2]) -> f64 {
+    0.25 * (upper - lower)
+}
+
+#[inline(always)]
+fn hessian_row([before, x, after]: [f64; 3]) -> f64 {
+    0.125 * ((x - before) - (after - x))
+}
+
+/// The last entry of `∇h(x)`.
+fn last_gradient(x: &[f64]) -> f64 {
+    0.125 * (x[x.len() - 1] - x[x.len() - 2]) - 0.25
+}
+
+/// Writes `∇h(x) + Aᵀλ` in one pass.
+pub(super) fn primal_operator(x: &[f64], dual: &[f64], out: &mut [f64]) {
+    let last = x.len() - 1;
+    let (neighbours, pairs) =
+        ([&x[..last - 1], &x[1..last], &x[2..]], [&dual[1..last], &dual[..last - 1]]);
+    // A difference, as the compiler vectorises the sum of two like terms badly.
+    update_mirrored([&mut out[1..last]], neighbours, pairs, |_, neighbours, [upper, lower]| {
+        [hessian_row(neighbours) - row([lower, upper])]
+    });
+    out[0] = hessian_row([0.0, x[0], x[1]]) + row([dual[last], dual[last - 1]]);
+    out[last] = last_gradient(x) + row([dual[0], 0.0]);
 }
 
 impl LinearOperator for Stencil {
@@ -46,16 +54,22 @@ impl LinearOperator for Stencil {
     }
 
     fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
-        for_chunks(out, 1, |offset, chunk| {
-            let x = &x[..x.len() - offset];
-            match output {
-                Output::Set => rows(x, x, chunk, |_, _, product| product),
-                Output::Add => rows(x, x, chunk, |old, _, product| old + product),
-                Output::SubtractFrom(b) => {
-                    rows(x, &b[offset..], chunk, |_, b, product| b - product)
-                }
+        let last = x.len() - 1;
+        let ((out, end), pairs) = (out.split_at_mut(last), [&x[1..], &x[..last]]);
+        match output {
+            Output::Set => {
+                update_mirrored([out], [], pairs, |_, [], pair| [row(pair)]);
+                end[0] = row([x[0], 0.0]);
             }
-        });
+            Output::Add => {
+                update_mirrored([out], [], pairs, |[old], [], pair| [old + row(pair)]);
+                end[0] += row([x[0], 0.0]);
+            }
+            Output::SubtractFrom(b) => {
+                update_mirrored([out], [&b[..last]], pairs, |_, [b], pair| [b - row(pair)]);
+                end[0] = b[last] - row([x[0], 0.0]);
+            }
+        }
     }
 
     fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]) {
@@ -85,10 +99,9 @@ impl Smooth for StencilEnergy {
 
     fn gradient(&self, x: &[f64], out: &mut [f64]) {
         let last = x.len() - 1;
-        let row = |[before, x, after]: [f64; 3]| 0.125 * ((x - before) - (after - x));
-        out[0] = row([0.0, x[0], x[1]]);
-        assign(&mut out[1..last], [&x[..last - 1], &x[1..last], &x[2..]], row);
-        out[last] = 0.125 * (x[last] - x[last - 1]) - 0.25;
+        out[0] = hessian_row([0.0, x[0], x[1]]);
+        assign(&mut out[1..last], [&x[..last - 1], &x[1..last], &x[2..]], hessian_row);
+        out[last] = last_gradient(x);
     }
 
     fn lipschitz(&self) -> f64 {

@@ -16,6 +16,8 @@ pub type Composite = SaddleProblem<Bilinear>;
 /// `min f(x) + h(x)` subject to `Ax − b ∈ −K`. On it Fast RFB is the paper's Algorithm 4.
 pub type ConeProgram = SaddleProblem<Bilinear>;
 
+type BlockOperator = fn(&[f64], &[f64], &mut [f64]);
+
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Composite,
@@ -31,6 +33,8 @@ pub struct Bilinear {
     /// The function of `Ax − b` in the primal problem.
     outer: Arc<dyn Convex>,
     form: Form,
+    /// Computes `∇h(x) + Aᵀλ` in one pass, for every method alike.
+    pub(crate) fused_primal: Option<BlockOperator>,
 }
 
 impl SaddleProblem<Bilinear> {
@@ -50,6 +54,7 @@ impl SaddleProblem<Bilinear> {
                 b,
                 outer: Arc::new(g),
                 form: Form::Composite,
+                fused_primal: None,
             },
         )
     }
@@ -72,7 +77,7 @@ impl SaddleProblem<Bilinear> {
         let (h, a, outer) = (Box::new(h), Box::new(a), Arc::new(cone));
         Self::from_parts(
             Arc::new(f),
-            Bilinear { h, a, b: b.into(), outer, form: Form::ConeProgram },
+            Bilinear { h, a, b: b.into(), outer, form: Form::ConeProgram, fused_primal: None },
         )
     }
 
@@ -91,7 +96,14 @@ impl SaddleProblem<Bilinear> {
             (Box::new(Quadratic::linear(&vec![0.0; columns])), conjugate(Arc::new(Simplex(1.0))));
         Self::from_parts(
             Arc::new(Simplex(1.0)),
-            Bilinear { h, a: Box::new(a), b: Vector::zeros(rows), outer, form: Form::Game },
+            Bilinear {
+                h,
+                a: Box::new(a),
+                b: Vector::zeros(rows),
+                outer,
+                form: Form::Game,
+                fused_primal: None,
+            },
         )
     }
 
@@ -123,6 +135,9 @@ impl Coupling for Bilinear {
     }
 
     fn primal_operator(&self, x: &[f64], dual: &[f64], out: &mut [f64]) {
+        if let Some(fused) = self.fused_primal {
+            return fused(x, dual, out);
+        }
         self.h.gradient(x, out);
         if !dual.is_empty() {
             self.a.apply_transpose(dual, Output::Add, out);

@@ -7,7 +7,7 @@ use resvg::usvg::{Options, Tree};
 
 /// SVG's own resolution.
 const SVG_DPI: f32 = 96.0;
-const PNG_DPI: f32 = 240.0;
+const PNG_DPI: f32 = 200.0;
 
 impl Drawing {
     /// Each file's extension and content.

@@ -8,7 +8,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-pub(super) const STROKE: u32 = 11;
+pub(super) const STROKE: u32 = 9;
 /// Room for tick labels and axis titles.
 const LEFT: i32 = 400;
 const RIGHT: i32 = 130;
@@ -147,7 +147,10 @@ impl Frame<'_> {
                 area.draw_text(label, &font(SMALL, HPos::Right), (left - 42, y))?;
             }
         }
-        area.draw(&Rectangle::new([(left, top), (right, bottom)], ink))?;
+        area.draw(&PathElement::new(
+            [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)],
+            ink,
+        ))?;
         for (x, y) in [left, right]
             .into_iter()
             .flat_map(|x| [8, 32].map(|y| (x, self.axis_bottom() + y)))

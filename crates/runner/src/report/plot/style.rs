@@ -6,9 +6,9 @@ use plotters::style::RGBColor;
 /// Okabe and Ito's palette, with Tol's indigo for their yellow, which is faint on white.
 const COLOURS: [u32; 8] =
     [0xD55E00, 0x0072B2, 0x009E73, 0xE69F00, 0xCC79A7, 0x56B4E9, 0x000000, 0x332288];
-/// In tenths of a point. Their number is coprime to that of the colours, so 56 styles differ.
-const DASHES: [&str; 7] =
-    ["none", "55 22", "12 16", "60 18 12 18", "28 16", "50 14 10 14 10 14", "100 22"];
+/// In tenths of a point.
+const DASHES: [&str; 8] =
+    ["none", "55 22", "12 16", "60 18 12 18", "28 16", "50 14 10 14 10 14", "90 22", "150 18"];
 
 /// The methods that have a style of their own in every sweep. The gap leaves the eighth colour
 /// for a variant beside the paper's seven.
@@ -48,7 +48,10 @@ impl Style {
     pub const REFERENCE: Self = Self { colour: 0x808080, dashes: "5 12" };
 
     fn numbered(slot: usize) -> Self {
-        Self { colour: COLOURS[slot % COLOURS.len()], dashes: DASHES[slot % DASHES.len()] }
+        Self {
+            colour: COLOURS[slot % COLOURS.len()],
+            dashes: DASHES[(slot + slot / COLOURS.len()) % DASHES.len()],
+        }
     }
 
     pub(super) fn colour(self) -> RGBColor {

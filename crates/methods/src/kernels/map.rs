@@ -1,0 +1,161 @@
+//! Loops that write vectors entry by entry.
+
+use super::simd::vectorized;
+use super::threads::{CHUNK, is_threaded, midpoint};
+use super::{BLOCK, Block, of_length};
+use std::array::from_fn;
+
+/// Sets `output` to `rule` of the entries of `inputs`.
+#[inline]
+pub fn assign<const I: usize>(
+    output: &mut [f64],
+    inputs: [&[f64]; I],
+    rule: impl Fn([f64; I]) -> f64 + Copy + Send,
+) {
+    update([output], inputs, move |_, entries| [rule(entries)]);
+}
+
+/// Rewrites `outputs` entry by entry: `rule` maps their old entries, and those of `inputs`, to
+/// the new ones.
+///
+/// # Panics
+/// If the lengths differ.
+#[inline]
+pub fn update<const O: usize, const I: usize>(
+    outputs: [&mut [f64]; O],
+    inputs: [&[f64]; I],
+    rule: impl Fn([f64; O], [f64; I]) -> [f64; O] + Copy + Send,
+) {
+    update_mirrored(outputs, inputs, [], move |old, entries, []| rule(old, entries));
+}
+
+/// As [`update`], with further inputs that are read from their last entry to their first.
+#[inline]
+pub fn update_mirrored<const O: usize, const I: usize, const M: usize>(
+    mut outputs: [&mut [f64]; O],
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy + Send,
+) {
+    let len = outputs[0].len();
+    if len < BLOCK || (len > CHUNK && is_threaded()) {
+        return update_otherwise(outputs, inputs, mirrored, rule);
+    }
+    // Captured by reference: copying a large closure into the call stalls the CPU.
+    vectorized(
+        #[inline(always)]
+        || update_blocks(outputs.each_mut().map(|output| &mut **output), inputs, mirrored, rule),
+    );
+}
+
+/// Very short and very long vectors.
+#[inline(never)]
+fn update_otherwise<const O: usize, const I: usize, const M: usize>(
+    outputs: [&mut [f64]; O],
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy + Send,
+) {
+    let len = outputs[0].len();
+    let (inputs, mirrored) =
+        (inputs.map(|input| of_length(input, len)), mirrored.map(|input| of_length(input, len)));
+    if len < BLOCK {
+        for i in 0..len {
+            let new = rule(
+                from_fn(|j| outputs[j][i]),
+                from_fn(|j| inputs[j][i]),
+                from_fn(|j| mirrored[j][len - 1 - i]),
+            );
+            (0..O).for_each(|j| outputs[j][i] = new[j]);
+        }
+        return;
+    }
+    let (middle, rest) = (midpoint(len), len - midpoint(len));
+    let mut halves = outputs.map(|output| output.split_at_mut(middle));
+    let left = from_fn(|j| std::mem::take(&mut halves[j].0));
+    let right = halves.map(|(_, right)| right);
+    rayon::join(
+        move || {
+            update_mirrored(
+                left,
+                inputs.map(|input| &input[..middle]),
+                mirrored.map(|input| &input[rest..]),
+                rule,
+            )
+        },
+        move || {
+            update_mirrored(
+                right,
+                inputs.map(|input| &input[middle..]),
+                mirrored.map(|input| &input[..rest]),
+                rule,
+            )
+        },
+    );
+}
+
+#[inline(always)]
+fn block_at(vector: &[f64], start: usize) -> Block {
+    let block = &vector[start..][..BLOCK];
+    from_fn(|i| block[i])
+}
+
+#[inline(always)]
+fn apply<const O: usize, const I: usize, const M: usize>(
+    mut blocks: [Block; O],
+    inputs: [Block; I],
+    mirrored: [Block; M],
+    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O],
+) -> [Block; O] {
+    for i in 0..BLOCK {
+        let new = rule(
+            from_fn(|j| blocks[j][i]),
+            from_fn(|j| inputs[j][i]),
+            from_fn(|j| mirrored[j][BLOCK - 1 - i]),
+        );
+        (0..O).for_each(|j| blocks[j][i] = new[j]);
+    }
+    blocks
+}
+
+/// In place of a scalar loop for the last entries, a block that overlaps the one before is
+/// computed first, from the old entries, and stored last.
+#[inline(always)]
+fn update_blocks<const O: usize, const I: usize, const M: usize>(
+    mut outputs: [&mut [f64]; O],
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy,
+) {
+    let len = outputs[0].len();
+    assert!(
+        len >= BLOCK && outputs.iter().all(|output| output.len() == len),
+        "vector lengths differ"
+    );
+    let inputs: [&[f64]; I] = from_fn(|j| of_length(inputs[j], len));
+    let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
+    let (last, count) = (len - BLOCK, len / BLOCK);
+    let tail: [Block; O] = apply(
+        from_fn(|j| block_at(outputs[j], last)),
+        from_fn::<_, I, _>(|j| block_at(inputs[j], last)),
+        from_fn::<_, M, _>(|j| block_at(mirrored[j], 0)),
+        rule,
+    );
+    let written = outputs.each_mut().map(|output| output.as_chunks_mut::<BLOCK>().0);
+    let inputs: [&[Block]; I] = from_fn(|j| inputs[j].as_chunks().0);
+    let mirrored: [&[Block]; M] = from_fn(|j| mirrored[j].as_rchunks().1);
+    for block in 0..count {
+        let new = apply(
+            from_fn(|j| written[j][block]),
+            from_fn(|j| inputs[j][block]),
+            from_fn(|j| mirrored[j][count - 1 - block]),
+            rule,
+        );
+        (0..O).for_each(|j| written[j][block] = new[j]);
+        // Keeps the compiler from vectorising across blocks, with gathers.
+        std::hint::black_box(());
+    }
+    if len % BLOCK != 0 {
+        (0..O).for_each(|j| outputs[j][last..].copy_from_slice(&tail[j]));
+    }
+}

@@ -1,0 +1,163 @@
+//! Runs monobench and the Python baseline as child processes, and measures them.
+
+use anyhow::{Context, Result, ensure};
+use monobench::Registry;
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+use tempfile::TempDir;
+
+/// The task with which this program acts as `monobench`.
+pub const CHILD_TASK: &str = "monobench";
+
+pub(super) fn checkout() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+/// Runs monobench, then prints the peak of the memory that it used, where Linux tells.
+pub fn child(arguments: &[OsString]) -> ExitCode {
+    let status = monobench::main_with(&Registry::builtin(), arguments);
+    let facts = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    println!(
+        "{}",
+        facts
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:"))
+            .unwrap_or("NaN")
+            .trim_end_matches("kB")
+            .trim()
+    );
+    status
+}
+
+/// The least of each measurement over `rounds` in which all are taken in turn. Other work on the
+/// machine only ever adds time.
+pub(super) fn best<const N: usize>(
+    rounds: usize,
+    mut round: impl FnMut() -> Result<[f64; N]>,
+) -> Result<[f64; N]> {
+    let mut least = round()?;
+    for _ in 1..rounds {
+        least.iter_mut().zip(round()?).for_each(|(least, value)| *least = value.min(*least));
+    }
+    Ok(least)
+}
+
+/// Nanoseconds for each of `repeats` calls.
+pub(super) fn nanoseconds(repeats: usize, mut work: impl FnMut()) -> f64 {
+    let began = Instant::now();
+    (0..repeats).for_each(|_| work());
+    began.elapsed().as_secs_f64() * 1e9 / repeats as f64
+}
+
+/// What a whole process took.
+pub(super) struct Usage {
+    pub seconds: f64,
+    pub megabytes: f64,
+}
+
+pub(super) type Record = HashMap<String, String>;
+
+pub(super) fn number(record: &Record, column: &str) -> f64 {
+    record.get(column).and_then(|text| text.parse().ok()).unwrap_or(f64::NAN)
+}
+
+pub(super) fn records(path: &Path) -> Result<Vec<Record>> {
+    Ok(csv::Reader::from_path(path)?.deserialize().collect::<Result<_, _>>()?)
+}
+
+fn last_line(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(
+        output.status.success(),
+        "{command:?} failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(String::from_utf8_lossy(&output.stdout).lines().last().unwrap_or("").into())
+}
+
+/// A Python with NumPy and SciPy: the system's, else one that is set up under `target`.
+fn python() -> Result<PathBuf> {
+    let environment = checkout().join("target/bench-python");
+    let own = environment.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
+    let has_packages = |python: &PathBuf| {
+        last_line(Command::new(python).args(["-c", "import numpy, scipy"])).is_ok()
+    };
+    if let Some(python) = ["python3".into(), own.clone()].into_iter().find(has_packages) {
+        return Ok(python);
+    }
+    eprintln!("installing NumPy and SciPy in {}", environment.display());
+    last_line(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+    last_line(Command::new(&own).args(["-m", "pip", "install", "--quiet", "numpy", "scipy"]))
+        .map(|_| own)
+}
+
+pub(super) struct Harness {
+    folder: TempDir,
+    python: PathBuf,
+}
+
+impl Harness {
+    pub fn new() -> Result<Self> {
+        Ok(Self { folder: TempDir::new()?, python: python()? })
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn monobench(&self, arguments: &[&str]) -> Result<Usage> {
+        let began = Instant::now();
+        let peak = last_line(
+            Command::new(std::env::current_exe()?)
+                .arg(CHILD_TASK)
+                .args(arguments)
+                .current_dir(self.folder.path()),
+        )?;
+        Ok(Usage {
+            seconds: began.elapsed().as_secs_f64(),
+            megabytes: peak.parse::<f64>()? * 1024.0 / 1e6,
+        })
+    }
+
+    /// Runs `config` afresh without the report, and returns the rows of its `runs.csv` too.
+    pub fn sweep(&self, config: &str, jobs: usize) -> Result<(Usage, Vec<Record>)> {
+        fs::write(self.path("sweep.toml"), config)?;
+        let usage = self.monobench(&[
+            "run",
+            "sweep.toml",
+            "--out",
+            "out",
+            "--force",
+            "--no-report",
+            "--jobs",
+            &jobs.to_string(),
+        ])?;
+        Ok((usage, records(&self.path("out/runs.csv"))?))
+    }
+
+    /// The last line that `baseline.py` prints.
+    pub fn baseline(&self, arguments: &[&str]) -> Result<String> {
+        let mut command = Command::new(&self.python);
+        command
+            .arg(checkout().join("xtask/baseline.py"))
+            .args(arguments)
+            .current_dir(self.folder.path());
+        last_line(command.env("OPENBLAS_NUM_THREADS", "1").env("OMP_NUM_THREADS", "1"))
+    }
+
+    pub fn hardware(&self) -> Result<String> {
+        self.sweep("max_iterations = 1\nproblem.kind = 'rotation'\nmethod.name = 'eg'", 1)?;
+        let manifest: serde_json::Value =
+            serde_json::from_slice(&fs::read(self.path("out/manifest.json"))?)?;
+        let [cpu, simd] = ["cpu", "simd"].map(|key| manifest[key].as_str().unwrap_or("unknown"));
+        Ok(format!(
+            "Measured on {cpu}, {} cores, SIMD level {simd}; {}.",
+            std::thread::available_parallelism()?,
+            self.baseline(&["versions"])?
+        ))
+    }
+}

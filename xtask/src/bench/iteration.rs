@@ -1,0 +1,129 @@
+//! The cost of one iteration on the paper's problems.
+
+use super::harness::{Harness, Record, best, checkout, nanoseconds, number};
+use super::{Row, Target, fused};
+use anyhow::{Context, Result, ensure};
+use monobench_methods::{Oracle, Settings};
+
+/// A tolerance that is checked at every iteration and never met.
+pub(super) fn config(kind: &str, n: usize, method: &str, iterations: usize) -> String {
+    format!(
+        "start = 'zero'\ntolerances = 1e-300\nmax_iterations = {iterations}\nproblem = {{ kind = '{kind}', n = {n} }}\nmethod.name = '{method}'"
+    )
+}
+
+/// The reported nanoseconds an iteration.
+pub(super) fn step_time(record: &Record) -> f64 {
+    number(record, "seconds") * 1e9 / number(record, "iterations")
+}
+
+pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for n in [200, 1000] {
+        let (iterations, short) = (300_000_000 / n, 400_000 / n);
+        let expected = number(
+            &harness.sweep(&config("paper-equality", n, "fast-rfb", short), 1)?.1[0],
+            "residual",
+        );
+        let agrees = |residual: f64| (residual - expected).abs() <= 1e-8 * expected;
+        ensure!(agrees(fused::run(n, short)?.1), "the fused baseline computes something else");
+        let [ours, fused, numpy] = best(7, || {
+            let output = harness.baseline(&["iterate", &n.to_string(), &short.to_string()])?;
+            let (numpy, residual) =
+                output.split_once(' ').context("the NumPy baseline printed no result")?;
+            ensure!(agrees(residual.parse()?), "the NumPy baseline computes something else");
+            let (usage, _) =
+                harness.sweep(&config("paper-equality", n, "fast-rfb", iterations), 1)?;
+            Ok([
+                usage.seconds * 1e9 / iterations as f64,
+                fused::run(n, iterations)?.0,
+                numpy.parse()?,
+            ])
+        })?;
+        rows.push(Row::new(
+            format!("Checked iteration, n = {n}: whole `monobench run` against fused AVX2"),
+            [ours, fused],
+            "ns",
+            Target::AtMost(1.4),
+        ));
+        let target = if n == 200 { Target::AtLeast(100.0) } else { Target::None };
+        rows.push(Row::new(
+            format!("Checked iteration, n = {n}: NumPy against whole `monobench run`"),
+            [numpy, ours],
+            "ns",
+            target,
+        ));
+    }
+    Ok(rows)
+}
+
+pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for (name, n) in [
+        ("fast-rfb", 200),
+        ("eg", 200),
+        ("fbf-linesearch", 200),
+        ("halpern-pd", 200),
+        ("fast-rfb", 1000),
+        ("fast-rfb", 20_000),
+    ] {
+        let (kind, method) = monobench_problems::builtin("paper-equality")
+            .zip(monobench_methods::builtin(name))
+            .context("unknown name")?;
+        let (problem, iterations) =
+            (kind.build(&Settings::new().with("n", n as f64), 0)?.problem, 40_000_000 / n);
+        let times = best(15, || {
+            let mut oracle = Oracle::new(&*problem);
+            let mut solver = method.start(&Settings::new(), &mut oracle, &vec![0.0; 2 * n])?.solver;
+            let unobserved = nanoseconds(iterations, || solver.step(&mut oracle));
+            Ok([
+                step_time(&harness.sweep(&config("paper-equality", n, name, iterations), 1)?.1[0]),
+                unobserved,
+            ])
+        })?;
+        rows.push(Row::new(
+            format!("`seconds` against an unobserved loop: {name}, n = {n}"),
+            times,
+            "ns",
+            Target::Within(0.15),
+        ));
+    }
+    let cone = |iterations| {
+        Ok::<_, anyhow::Error>(step_time(
+            &harness.sweep(&config("paper-cone", 1000, "fast-rfb", iterations), 1)?.1[0],
+        ))
+    };
+    let times = best(5, || Ok([cone(1_000_000)?, cone(10_000)?]))?;
+    rows.push(Row::new(
+        "Step on `paper-cone`, n = 1000: over 10⁶ iterations against the first 10⁴",
+        times,
+        "ns",
+        Target::None,
+    ));
+    Ok(rows)
+}
+
+pub(super) fn formulas(harness: &Harness) -> Result<Vec<Row>> {
+    let config = std::fs::read_to_string(checkout().join("configs/formulas.toml"))?;
+    let mut names = Vec::new();
+    let times: [f64; 18] = best(15, || {
+        let (_, records) = harness.sweep(&config, 1)?;
+        names = records.iter().map(|record| record["method"].clone()).collect();
+        records
+            .iter()
+            .map(step_time)
+            .collect::<Vec<_>>()
+            .try_into()
+            .ok()
+            .context("expected nine methods, each in two forms")
+    })?;
+    let row = |i: usize| {
+        Row::new(
+            format!("Step as a formula against built-in: {}, n = 200", names[i]),
+            [times[9 + i], times[i]],
+            "ns",
+            Target::AtMost(2.0),
+        )
+    };
+    Ok((0..9).map(row).collect())
+}

@@ -1,0 +1,109 @@
+//! The benchmarks. Each figure is a ratio of two measurements that are taken in turns, as the
+//! speed of a shared machine drifts.
+
+mod fused;
+mod harness;
+mod iteration;
+mod matrices;
+mod sweeps;
+
+pub use harness::{CHILD_TASK, child};
+
+use anyhow::{Context, Result};
+use harness::{Harness, checkout};
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+const BEGIN: &str = "<!-- cargo xtask bench: begin -->";
+const END: &str = "<!-- cargo xtask bench: end -->";
+
+type Section = fn(&Harness) -> Result<Vec<Row>>;
+
+const SECTIONS: [(&str, Section); 9] = [
+    ("iteration", iteration::against_baselines),
+    ("timing", iteration::timing),
+    ("formulas", iteration::formulas),
+    ("products", matrices::products),
+    ("files", matrices::files),
+    ("size", sweeps::size),
+    ("store", sweeps::store),
+    ("cores", sweeps::cores),
+    ("reproduce", sweeps::reproduce),
+];
+
+#[derive(Clone, Copy)]
+enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+    Within(f64),
+    None,
+}
+
+/// A measurement over the one that it is compared with.
+struct Row {
+    what: String,
+    values: [f64; 2],
+    unit: &'static str,
+    target: Target,
+}
+
+impl Row {
+    fn new(what: impl Into<String>, values: [f64; 2], unit: &'static str, target: Target) -> Self {
+        Self { what: what.into(), values, unit, target }
+    }
+
+    fn markdown(&self) -> String {
+        let ratio = self.values[0] / self.values[1];
+        let (target, is_met) = match self.target {
+            Target::AtMost(limit) => (format!("≤ {limit}"), ratio <= limit),
+            Target::AtLeast(limit) => (format!("≥ {limit}"), ratio >= limit),
+            Target::Within(share) => (format!("1 ± {share}"), (ratio - 1.0).abs() <= share),
+            Target::None => (String::new(), true),
+        };
+        let [first, second] = self.values.map(|value| {
+            format!(
+                "{value:.*} {}",
+                (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize,
+                self.unit
+            )
+        });
+        format!(
+            "| {} | {first} | {second} | {ratio:.2} | {target}{} |",
+            self.what,
+            if is_met { "" } else { " **missed**" }
+        )
+    }
+}
+
+/// Runs the sections that `arguments` name. With none, runs all and rewrites the table in the docs.
+pub fn run(arguments: &[OsString]) -> Result<ExitCode> {
+    if arguments.iter().any(|argument| !SECTIONS.iter().any(|(name, _)| argument == name)) {
+        eprintln!("the sections are: {}", SECTIONS.map(|(name, _)| name).join(" "));
+        return Ok(ExitCode::from(2));
+    }
+    let harness = Harness::new()?;
+    let mut table = format!(
+        "{}\n\n| First against second | First | Second | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |\n",
+        harness.hardware()?
+    );
+    print!("{table}");
+    for (_, section) in SECTIONS.iter().filter(|(name, _)| {
+        arguments.is_empty() || arguments.iter().any(|argument| argument == name)
+    }) {
+        for line in section(&harness)?.iter().map(Row::markdown) {
+            println!("{line}");
+            table += &format!("{line}\n");
+        }
+    }
+    if arguments.is_empty() {
+        let path = checkout().join("docs/performance.md");
+        let page = std::fs::read_to_string(&path)?;
+        let ((before, _), (_, after)) = page
+            .split_once(BEGIN)
+            .zip(page.split_once(END))
+            .context("the page has lost its markers")?;
+        std::fs::write(&path, format!("{before}{BEGIN}\n{table}{END}{after}"))?;
+        eprintln!("rewrote the table in docs/performance.md");
+    }
+    Ok(ExitCode::SUCCESS)
+}
