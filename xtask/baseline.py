@@ -5,6 +5,7 @@ baseline.py product FILE           nanoseconds for a CSR product with a Matrix M
 baseline.py versions
 """
 
+import statistics
 import sys
 import time
 import timeit
@@ -52,7 +53,7 @@ def iterate(n: int, iterations: int) -> tuple[float, float]:
 def product(path: str) -> float:
     matrix = scipy.sparse.csr_array(scipy.io.mmread(path))
     x = np.random.default_rng(0).standard_normal(matrix.shape[1])
-    return min(timeit.repeat(lambda: matrix @ x, number=10, repeat=20)) / 10 * 1e9
+    return statistics.median(timeit.repeat(lambda: matrix @ x, number=10, repeat=20)) / 10 * 1e9
 
 
 def main() -> None:

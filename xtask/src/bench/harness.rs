@@ -33,17 +33,16 @@ pub fn child(arguments: &[OsString]) -> ExitCode {
     status
 }
 
-/// The least of each measurement over `rounds` in which all are taken in turn. Other work on the
-/// machine only ever adds time.
-pub(super) fn best<const N: usize>(
+/// The median of each measurement, over `rounds` in which all are taken in turn.
+pub(super) fn medians<const N: usize>(
     rounds: usize,
     mut round: impl FnMut() -> Result<[f64; N]>,
 ) -> Result<[f64; N]> {
-    let mut least = round()?;
-    for _ in 1..rounds {
-        least.iter_mut().zip(round()?).for_each(|(least, value)| *least = value.min(*least));
-    }
-    Ok(least)
+    let mut rounds = (0..rounds).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    Ok(std::array::from_fn(|i| {
+        rounds.sort_by(|a, b| a[i].total_cmp(&b[i]));
+        rounds[rounds.len() / 2][i]
+    }))
 }
 
 /// Nanoseconds for each of `repeats` calls.

@@ -1,6 +1,6 @@
 //! The cost of one iteration on the paper's problems.
 
-use super::harness::{Harness, Record, best, checkout, nanoseconds, number};
+use super::harness::{Harness, Record, checkout, medians, nanoseconds, number};
 use super::{Row, Target, fused};
 use anyhow::{Context, Result, ensure};
 use monobench_methods::{Oracle, Settings};
@@ -27,7 +27,7 @@ pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
         );
         let agrees = |residual: f64| (residual - expected).abs() <= 1e-8 * expected;
         ensure!(agrees(fused::run(n, short)?.1), "the fused baseline computes something else");
-        let [ours, fused, numpy] = best(7, || {
+        let [ours, fused, numpy] = medians(7, || {
             let output = harness.baseline(&["iterate", &n.to_string(), &short.to_string()])?;
             let (numpy, residual) =
                 output.split_once(' ').context("the NumPy baseline printed no result")?;
@@ -72,7 +72,7 @@ pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
             .context("unknown name")?;
         let (problem, iterations) =
             (kind.build(&Settings::new().with("n", n as f64), 0)?.problem, 40_000_000 / n);
-        let times = best(15, || {
+        let times = medians(15, || {
             let mut oracle = Oracle::new(&*problem);
             let mut solver = method.start(&Settings::new(), &mut oracle, &vec![0.0; 2 * n])?.solver;
             let unobserved = nanoseconds(iterations, || solver.step(&mut oracle));
@@ -93,7 +93,7 @@ pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
             &harness.sweep(&config("paper-cone", 1000, "fast-rfb", iterations), 1)?.1[0],
         ))
     };
-    let times = best(5, || Ok([cone(1_000_000)?, cone(10_000)?]))?;
+    let times = medians(5, || Ok([cone(1_000_000)?, cone(10_000)?]))?;
     rows.push(Row::new(
         "Step on `paper-cone`, n = 1000: over 10⁶ iterations against the first 10⁴",
         times,
@@ -106,7 +106,7 @@ pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
 pub(super) fn formulas(harness: &Harness) -> Result<Vec<Row>> {
     let config = std::fs::read_to_string(checkout().join("configs/formulas.toml"))?;
     let mut names = Vec::new();
-    let times: [f64; 18] = best(15, || {
+    let times: [f64; 18] = medians(15, || {
         let (_, records) = harness.sweep(&config, 1)?;
         names = records.iter().map(|record| record["method"].clone()).collect();
         records

@@ -1,6 +1,6 @@
 //! Problems with large matrices.
 
-use super::harness::{Harness, best, nanoseconds};
+use super::harness::{Harness, medians, nanoseconds};
 use super::iteration::step_time;
 use super::{Row, Target};
 use anyhow::{Context, Result};
@@ -79,7 +79,7 @@ fn against_products(
         .start(&Settings::new(), &mut oracle, &data)?
         .solver;
     let (z, mut f) = (Vector::from(&data[..]), Vector::zeros(2 * order));
-    let [products, step, checked] = best(30, || {
+    let [products, step, checked] = medians(30, || {
         let products = nanoseconds(10, || {
             bare.apply(&z[..order], Output::Set, &mut f[order..]);
             bare.apply_transpose(&z[order..], Output::Set, &mut f[..order]);
@@ -116,8 +116,9 @@ pub(super) fn products(harness: &Harness) -> Result<Vec<Row>> {
         rows.extend(against_products(name, order, matrix)?);
         std::fs::write(harness.path("a.mtx"), matrix_market(order, &triplets)?)?;
         let (a, x, mut out) = (matrix()?, Random::for_start(0).normals(order), vec![0.0; order]);
-        let times = best(5, || {
-            let [ours] = best(20, || Ok([nanoseconds(10, || a.apply(&x, Output::Set, &mut out))]))?;
+        let times = medians(5, || {
+            let [ours] =
+                medians(20, || Ok([nanoseconds(10, || a.apply(&x, Output::Set, &mut out))]))?;
             Ok([ours / 1e3, harness.baseline(&["product", "a.mtx"])?.parse::<f64>()? / 1e3])
         })?;
         rows.push(Row::new(
@@ -157,7 +158,7 @@ pub(super) fn files(harness: &Harness) -> Result<Vec<Row>> {
                 step_time(&harness.sweep(&config(300), 1)?.1[0]) / 1e3,
             ])
         };
-        let (large, small) = (best(3, || measure(100_000))?, best(3, || measure(10_000))?);
+        let (large, small) = (medians(3, || measure(100_000))?, medians(3, || measure(10_000))?);
         for (i, (what, unit)) in
             [("reading and set-up", "s"), ("peak memory", "MB"), ("step", "µs")]
                 .into_iter()

@@ -1,6 +1,6 @@
 //! Whole sweeps: large ones, stored ones, parallel ones, and the paper's.
 
-use super::harness::{Harness, best, checkout, number, records};
+use super::harness::{Harness, checkout, medians, number, records};
 use super::iteration::{config, step_time};
 use super::{Row, Target, fused};
 use anyhow::Result;
@@ -14,10 +14,16 @@ pub(super) fn size(harness: &Harness) -> Result<Vec<Row>> {
         Ok([step_time(&records[0]) / 1e3, usage.megabytes])
     };
     let (large, small) =
-        (best(3, || measure(1_000_000, 300))?, best(3, || measure(100_000, 3000))?);
+        (medians(3, || measure(1_000_000, 300))?, medians(3, || measure(100_000, 3000))?);
+    let fused = medians(3, || {
+        Ok([fused::run(1_000_000, 100)?.0 / 1e3, fused::run(100_000, 1000)?.0 / 1e3])
+    })?;
+    let largest = medians(3, || measure(10_000_000, 30))?;
     let (long, short) = (measure(200, 10_000_000)?, measure(200, 10_000)?);
     Ok(vec![
         Row::new("n = 10⁶ against 10⁵: step", [large[0], small[0]], "µs", Target::None),
+        Row::new("n = 10⁶ against 10⁵: the fused baseline's iteration", fused, "µs", Target::None),
+        Row::new("n = 10⁷ against 10⁶: step", [largest[0], large[0]], "µs", Target::None),
         Row::new(
             "n = 10⁶ against 10⁵: peak memory",
             [large[1], small[1]],
@@ -53,7 +59,7 @@ pub(super) fn store(harness: &Harness) -> Result<Vec<Row>> {
             ])
         };
         run()?;
-        best(3, || run().map(|usage| [usage.seconds, usage.megabytes]))
+        medians(3, || run().map(|usage| [usage.seconds, usage.megabytes]))
     };
     let (small, large) = (rerun(1000)?, rerun(10_000)?);
     Ok(vec![
@@ -80,12 +86,12 @@ pub(super) fn store(harness: &Harness) -> Result<Vec<Row>> {
 
 pub(super) fn cores(harness: &Harness) -> Result<Vec<Row>> {
     let one_and_two = |rounds, config: &str| {
-        best(rounds, || {
+        medians(rounds, || {
             Ok([harness.sweep(config, 1)?.0.seconds, harness.sweep(config, 2)?.0.seconds])
         })
     };
     let tables =
-        one_and_two(2, &fs::read_to_string(checkout().join("configs/paper/tables.toml"))?)?;
+        one_and_two(3, &fs::read_to_string(checkout().join("configs/paper/tables.toml"))?)?;
     let large = one_and_two(3, &config("paper-equality", 1_000_000, "fast-rfb", 400))?;
     Ok(vec![
         Row::new("The paper's tables: one job against two", tables, "s", Target::AtLeast(1.8)),
@@ -116,7 +122,8 @@ pub(super) fn reproduce(harness: &Harness) -> Result<Vec<Row>> {
     }
     let mut predicted = 0.0;
     for (n, count) in iterations {
-        predicted += best(5, || Ok([fused::run(n, 100_000_000 / n)?.0]))?[0] * 1e-9 * count / 2.0;
+        predicted +=
+            medians(5, || Ok([fused::run(n, 100_000_000 / n)?.0]))?[0] * 1e-9 * count / 2.0;
     }
     Ok(vec![
         Row::new(

@@ -18,6 +18,8 @@ const NECESSARY_DECAY: f64 = 0.5;
 const LONGEST_EPOCH: f64 = 0.36;
 /// A block that moved by less than this share of its norm shows only rounding.
 const ROUNDING: f64 = 1e-13;
+/// Stands in for the target, 0 or ∞ times the weight, when only one block has moved.
+const ONE_SIDED_CHANGE: f64 = 100.0;
 
 pub(super) fn method() -> Method {
     let fraction = "τ = step_fraction/(L_h + σ‖A‖²); proven below 1";
@@ -102,12 +104,15 @@ impl HalpernPd {
         let (x, dual) = self.map.image.split_at(self.map.primal_dim);
         let (x_old, dual_old) = self.anchor.split_at(self.map.primal_dim);
         let (dx, d_dual) = (distance(x, x_old), distance(dual, dual_old));
-        if dx > ROUNDING * norm(x) && d_dual > ROUNDING * norm(dual) {
-            // The limits keep both steps finite on programs that have no solution.
-            self.weight =
-                (self.weight * (d_dual / dx / self.weight).powf(self.smoothing)).clamp(1e-12, 1e12);
-            self.set_steps();
-        }
+        let change = match (dx > ROUNDING * norm(x), d_dual > ROUNDING * norm(dual)) {
+            (true, true) => d_dual / dx / self.weight,
+            (true, false) => 1.0 / ONE_SIDED_CHANGE,
+            (false, true) => ONE_SIDED_CHANGE,
+            (false, false) => 1.0,
+        };
+        // The limits keep both steps finite on programs that have no solution.
+        self.weight = (self.weight * change.powf(self.smoothing)).clamp(1e-20, 1e20);
+        self.set_steps();
         self.z.copy_from_slice(&self.map.image);
         self.anchor.copy_from_slice(&self.map.image);
         self.k = 0;

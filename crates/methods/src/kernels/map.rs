@@ -141,9 +141,9 @@ fn update_blocks<const O: usize, const I: usize, const M: usize>(
         from_fn::<_, M, _>(|j| block_at(mirrored[j], 0)),
         rule,
     );
-    let written = outputs.each_mut().map(|output| output.as_chunks_mut::<BLOCK>().0);
-    let inputs: [&[Block]; I] = from_fn(|j| inputs[j].as_chunks().0);
-    let mirrored: [&[Block]; M] = from_fn(|j| mirrored[j].as_rchunks().1);
+    let written = outputs.each_mut().map(|output| &mut output.as_chunks_mut::<BLOCK>().0[..count]);
+    let inputs: [&[Block]; I] = from_fn(|j| &inputs[j].as_chunks().0[..count]);
+    let mirrored: [&[Block]; M] = from_fn(|j| &mirrored[j].as_rchunks().1[..count]);
     for block in 0..count {
         let new = apply(
             from_fn(|j| written[j][block]),

@@ -13,7 +13,7 @@ mod vector;
 pub use map::{assign, update, update_mirrored};
 pub use reduce::{distance, dot, norm, norm_squared, sum};
 pub use simd::SimdLevel;
-pub use threads::{for_chunks, with_threads};
+pub use threads::{CHUNK_ALIGNMENT, for_chunks, with_threads};
 pub use vector::{Vector, with_scratch};
 
 /// The entries in a cache line, and in the widest SIMD register.

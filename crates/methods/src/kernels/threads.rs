@@ -14,9 +14,12 @@ pub(super) fn is_threaded() -> bool {
     THREADED.get()
 }
 
-/// Near the middle and on a cache line, for lengths above 16.
+/// Every chunk starts at a multiple of this.
+pub const CHUNK_ALIGNMENT: usize = 256;
+
+/// Near the middle, for lengths above [`CHUNK_ALIGNMENT`].
 pub(super) fn midpoint(len: usize) -> usize {
-    (len / 2).next_multiple_of(8)
+    (len / 2).next_multiple_of(CHUNK_ALIGNMENT)
 }
 
 /// Runs `work` with its long vector loops spread over `threads` threads.
@@ -47,7 +50,7 @@ pub fn for_chunks(output: &mut [f64], cost: usize, fill: impl Fn(usize, &mut [f6
 
 #[inline]
 fn is_small(len: usize, cost: usize) -> bool {
-    len <= 256 || len.saturating_mul(cost) <= CHUNK
+    len <= CHUNK_ALIGNMENT || len.saturating_mul(cost) <= CHUNK
 }
 
 fn fill_halves(

@@ -37,14 +37,28 @@ fn last_gradient(x: &[f64]) -> f64 {
 
 /// Writes `∇h(x) + Aᵀλ` in one pass.
 pub(super) fn primal_operator(x: &[f64], dual: &[f64], out: &mut [f64]) {
+    // A head of one cache line leaves the rest aligned.
+    if x.len() > 16 { primal_rows::<8>(x, dual, out) } else { primal_rows::<1>(x, dual, out) }
+}
+
+#[inline(always)]
+fn primal_rows<const HEAD: usize>(x: &[f64], dual: &[f64], out: &mut [f64]) {
     let last = x.len() - 1;
-    let (neighbours, pairs) =
-        ([&x[..last - 1], &x[1..last], &x[2..]], [&dual[1..last], &dual[..last - 1]]);
     // A difference, as the compiler vectorises the sum of two like terms badly.
-    update_mirrored([&mut out[1..last]], neighbours, pairs, |_, neighbours, [upper, lower]| {
-        [hessian_row(neighbours) - row([lower, upper])]
+    let rule = |neighbours, [upper, lower]: [f64; 2]| hessian_row(neighbours) - row([lower, upper]);
+    let (x_head, dual_end) = (&x[..=HEAD], &dual[last - HEAD..=last]);
+    let head: [f64; HEAD] = std::array::from_fn(|i| {
+        rule(
+            [if i > 0 { x_head[i - 1] } else { 0.0 }, x_head[i], x_head[i + 1]],
+            [dual_end[HEAD - i], dual_end[HEAD - 1 - i]],
+        )
     });
-    out[0] = hessian_row([0.0, x[0], x[1]]) + row([dual[last], dual[last - 1]]);
+    out[..HEAD].copy_from_slice(&head);
+    let neighbours = [&x[HEAD - 1..last - 1], &x[HEAD..last], &x[HEAD + 1..]];
+    let pairs = [&dual[1..=last - HEAD], &dual[..last - HEAD]];
+    update_mirrored([&mut out[HEAD..last]], neighbours, pairs, move |_, neighbours, pair| {
+        [rule(neighbours, pair)]
+    });
     out[last] = last_gradient(x) + row([dual[0], 0.0]);
 }
 

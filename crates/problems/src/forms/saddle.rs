@@ -1,7 +1,7 @@
 //! `min_x max_λ f(x) + Φ(x, λ) − g(λ)`.
 
 use super::{affine_resolvent, set_valued_part};
-use crate::convex::Convex;
+use crate::convex::{Convex, Zero};
 use crate::linear::{LinearOperator, Output};
 use monobench_methods::{BlockConstants, FullResolvent, Problem, Program, Saddle, SetValuedPart};
 use std::sync::Arc;
@@ -50,6 +50,9 @@ impl<C: Coupling> SaddleProblem<C> {
     /// `min_x max_λ f(x) + Φ(x, λ) − g(λ)`.
     pub fn new(f: Arc<dyn Convex>, coupling: C, g: Arc<dyn Convex>) -> Self {
         let (primal_dim, lipschitz) = (coupling.dims().0, coupling.constants().lipschitz());
+        // The plain zero function is the quickest of its spellings.
+        let [f, g] =
+            [f, g].map(|function| if function.is_zero() { Arc::new(Zero) } else { function });
         Self { f, coupling, g, primal_dim, lipschitz, solution: None }
     }
 

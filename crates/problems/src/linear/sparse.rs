@@ -1,63 +1,140 @@
-//! Sparse products on faer's compressed-row storage.
+//! Sparse products.
+//!
+//! faer sorts and merges the entries. Its rows are then interleaved eight at a time (sliced
+//! ELLPACK), which gives eight independent sums and loops of predictable length. Each row is
+//! still summed from left to right.
 
 use super::{Entries, Output};
 use faer::sparse::{SparseRowMat, Triplet};
-use monobench_methods::kernels::for_chunks;
+use monobench_methods::kernels::{CHUNK_ALIGNMENT, for_chunks};
+use std::array::from_fn;
+use std::ops::Range;
+
+const LANES: usize = 8;
 
 /// Both `A` and `Aᵀ` by rows, so that each product only gathers and can be split over threads.
 pub(super) struct Sparse {
-    pub rows: Compressed,
-    pub columns: Compressed,
+    pub rows: Sliced,
+    pub columns: Sliced,
 }
 
 impl Sparse {
     pub fn new(entries: &Entries) -> Self {
-        Self { rows: Compressed::new(entries), columns: Compressed::new(&entries.transposed()) }
+        Self { rows: Sliced::new(entries), columns: Sliced::new(&entries.transposed()) }
     }
 }
 
-pub(super) struct Compressed(SparseRowMat<u32, f64>);
+/// Rows of like length from one window of [`CHUNK_ALIGNMENT`] rows.
+struct Slice {
+    /// Counted from the window's start. The last slice may name rows beyond the matrix.
+    rows: [u8; LANES],
+    /// The entries that all its rows have.
+    shared: Range<u32>,
+    rest: Range<u32>,
+}
 
-impl Compressed {
+pub(super) struct Sliced {
+    shape: (usize, usize),
+    slices: Vec<Slice>,
+    indices: Vec<[u32; LANES]>,
+    values: Vec<[f64; LANES]>,
+    /// The lane, column and value of the entries by which longer rows exceed the shortest.
+    rest: Vec<(u8, u32, f64)>,
+}
+
+impl Sliced {
     fn new(entries: &Entries) -> Self {
         let triplets: Vec<_> =
             entries.values.iter().map(|&(i, j, value)| Triplet::new(i, j, value)).collect();
-        let matrix = SparseRowMat::try_new_from_triplets(entries.rows, entries.columns, &triplets);
-        Self(matrix.expect("entries lie inside the matrix, whose size is within the limits"))
+        let matrix = SparseRowMat::<u32, f64>::try_new_from_triplets(
+            entries.rows,
+            entries.columns,
+            &triplets,
+        );
+        let matrix =
+            matrix.expect("entries lie inside the matrix, whose size is within the limits");
+        drop(triplets);
+        let (indices, values) = (matrix.col_idx(), matrix.val());
+        let span = |row: usize| if row < entries.rows { matrix.row_range(row) } else { 0..0 };
+        let mut sliced = Self {
+            shape: matrix.shape(),
+            slices: Vec::new(),
+            indices: Vec::new(),
+            values: Vec::new(),
+            rest: Vec::new(),
+        };
+        for window in (0..entries.rows).step_by(CHUNK_ALIGNMENT) {
+            let mut order: Vec<usize> =
+                (0..(entries.rows - window).min(CHUNK_ALIGNMENT).next_multiple_of(LANES)).collect();
+            order.sort_by_key(|row| span(window + row).len());
+            for rows in order.as_chunks::<LANES>().0 {
+                let spans = rows.map(|row| span(window + row));
+                let (first_shared, first_rest, depth) =
+                    (sliced.values.len() as u32, sliced.rest.len() as u32, spans[0].len());
+                for k in 0..depth {
+                    sliced.indices.push(from_fn(|lane| indices[spans[lane].start + k]));
+                    sliced.values.push(from_fn(|lane| values[spans[lane].start + k]));
+                }
+                for (lane, span) in (0..).zip(spans) {
+                    sliced.rest.extend(span.skip(depth).map(|k| (lane, indices[k], values[k])));
+                }
+                let (shared, rest) = (
+                    first_shared..sliced.values.len() as u32,
+                    first_rest..sliced.rest.len() as u32,
+                );
+                sliced.slices.push(Slice { rows: rows.map(|row| row as u8), shared, rest });
+            }
+        }
+        sliced
     }
 
     pub fn len(&self) -> usize {
-        self.0.nrows()
+        self.shape.0
     }
 
     pub fn multiply(&self, x: &[f64], output: Output, out: &mut [f64]) {
-        assert_eq!((out.len(), x.len()), self.0.shape(), "vector lengths do not fit the matrix");
-        let cost = 1 + 4 * self.0.val().len() / self.len().max(1);
-        for_chunks(out, cost, |offset, chunk| match output {
-            Output::Set => self.each_row(offset, x, chunk, |_, _, product| product),
-            Output::Add => self.each_row(offset, x, chunk, |_, old, product| old + product),
-            Output::SubtractFrom(b) => {
-                self.each_row(offset, x, chunk, |row, _, product| b[row] - product)
+        assert_eq!((out.len(), x.len()), self.shape, "vector lengths do not fit the matrix");
+        let cost = 1 + 4 * (LANES * self.values.len() + self.rest.len()) / self.len().max(1);
+        for_chunks(out, cost, |offset, chunk| {
+            for (start, out) in
+                (offset..).step_by(CHUNK_ALIGNMENT).zip(chunk.chunks_mut(CHUNK_ALIGNMENT))
+            {
+                let mut products = [0.0; CHUNK_ALIGNMENT];
+                for slice in &self.slices[start / LANES..][..out.len().div_ceil(LANES)] {
+                    for (row, total) in slice.rows.into_iter().zip(self.totals(slice, x)) {
+                        products[usize::from(row)] = total;
+                    }
+                }
+                match output {
+                    Output::Set => out.copy_from_slice(&products[..out.len()]),
+                    Output::Add => {
+                        out.iter_mut().zip(&products).for_each(|(out, product)| *out += product)
+                    }
+                    Output::SubtractFrom(b) => {
+                        out.iter_mut()
+                            .zip(b[start..].iter().zip(&products))
+                            .for_each(|(out, (b, product))| *out = b - product);
+                    }
+                }
             }
         });
     }
 
     #[inline(always)]
-    fn each_row(
-        &self,
-        offset: usize,
-        x: &[f64],
-        out: &mut [f64],
-        combine: impl Fn(usize, f64, f64) -> f64,
-    ) {
-        let (starts, indices, values) = (self.0.row_ptr(), self.0.col_idx(), self.0.val());
-        for ((row, out), span) in (offset..).zip(out).zip(starts[offset..].windows(2)) {
-            let span = span[0] as usize..span[1] as usize;
-            let mut product = 0.0;
-            for (&index, value) in indices[span.clone()].iter().zip(&values[span]) {
-                product += value * x[index as usize];
-            }
-            *out = combine(row, *out, product);
+    fn totals(&self, slice: &Slice, x: &[f64]) -> [f64; LANES] {
+        let widen = |range: &Range<u32>| range.start as usize..range.end as usize;
+        let mut totals = [0.0; LANES];
+        for (indices, values) in
+            self.indices[widen(&slice.shared)].iter().zip(&self.values[widen(&slice.shared)])
+        {
+            let gathered: [f64; LANES] = from_fn(|lane| x[indices[lane] as usize]);
+            totals = from_fn(|lane| totals[lane] + values[lane] * gathered[lane]);
         }
+        // A copy, as indexing by a variable would move the sums above out of their registers.
+        let mut totals = std::hint::black_box(totals);
+        for &(lane, index, value) in &self.rest[widen(&slice.rest)] {
+            totals[usize::from(lane) % LANES] += value * x[index as usize];
+        }
+        totals
     }
 }

@@ -16,18 +16,23 @@ pub(super) struct Table {
     pub entries: Entries,
 }
 
-/// The first separator that a data row holds, in order of how surely it marks cells. `None` is blanks.
-fn separator(text: &str, sample: &str) -> Option<u8> {
+/// The separator that `rows` hold, in order of how surely it marks cells. `None` is blanks.
+fn separator(text: &str, rows: &[&str]) -> Option<u8> {
     let declared =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
+    // A title may start with a digit too, so the first row has a say only where it is needed.
+    let later = if rows.len() > 1 { &rows[1..] } else { rows };
+    let is_padding = |mark: u8| mark == b'\t' && later.iter().any(|row| row.contains(",\t"));
+    let is_held = |&mark: &u8| {
+        rows.iter().any(|row| row.trim().as_bytes().contains(&mark)) && !is_padding(mark)
+    };
     // In `1,5 2,5` the commas cannot separate cells; in `1, 5` or `1,5` they can.
-    let has_inner_blank = |cell: &str| cell.trim().contains(' ');
-    let has_cell_commas = sample.contains(',') && !sample.split(',').any(has_inner_blank);
-    let by_mark = b";\t|".iter().copied().find(|&mark| sample.trim().as_bytes().contains(&mark));
-    let is_padding = |mark: &u8| *mark == b'\t' && sample.contains(",\t");
+    let has_blank_cells =
+        later.iter().flat_map(|row| row.split(',')).any(|cell| cell.trim().contains(' '));
+    let has_cell_commas = rows.iter().any(|row| row.contains(',')) && !has_blank_cells;
     declared
         .filter(u8::is_ascii)
-        .or(by_mark.filter(|mark| !is_padding(mark)))
+        .or(b";\t|".iter().copied().find(is_held))
         .or(has_cell_commas.then_some(b','))
 }
 
@@ -38,15 +43,9 @@ fn each_row(text: &str, mut visit: impl FnMut(usize, &[&str]) -> Result<()>) -> 
         line.trim_start_matches([' ', '\t', '"', '+', '-', '−', '.'])
             .starts_with(|c: char| c.is_ascii_digit())
     };
-    // A title may start with a digit too, so a later row is the better sample.
-    let sample = lines
-        .clone()
-        .map(|(_, line)| line)
-        .filter(starts_like_number)
-        .take(2)
-        .last()
-        .unwrap_or_default();
-    let Some(separator) = separator(text, sample) else {
+    let sample: Vec<&str> =
+        lines.clone().map(|(_, line)| line).filter(starts_like_number).take(100).collect();
+    let Some(separator) = separator(text, &sample) else {
         return lines.into_iter().try_for_each(|(line, content)| {
             visit(
                 line,
@@ -181,7 +180,10 @@ pub(super) fn parse(text: &str, header: Option<bool>) -> Result<Table> {
         if cells.len() != columns {
             return Err(DataError::at(
                 line,
-                format!("this row has {} values but line {first_line} has {columns}", cells.len()),
+                format!(
+                    "this row has {} values but line {first_line} has {columns}; is the file truncated, or does it have decimal commas?",
+                    cells.len()
+                ),
             ));
         }
         for (column, cell) in cells.iter().enumerate() {

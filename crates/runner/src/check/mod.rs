@@ -13,8 +13,10 @@ use monobench_methods::kernels::{distance, norm};
 use monobench_methods::{Oracle, Problem, Solver};
 
 const BUDGET: u64 = 50_000;
-/// The fall in the residual that counts as converging. A rate of 1/√k is enough for it.
+/// The fall in the residual that counts as converging; a tenth of it does while the fall goes on.
 const FALL: f64 = 1e-2;
+/// Just slower than 1/√k, the rate of the classical methods.
+const SLOWEST_POWER: f64 = -0.45;
 const SHORT_RUN: usize = 200;
 
 /// What a check found; `Err` if it failed.
@@ -79,8 +81,10 @@ impl<'a> Trial<'a> {
             .take(4)
             .fold(0.0, |last, stretch| stretch.2.0.max(last));
         let first = distance(&self.start, &image);
+        let is_falling = Rate::fit(record, Metric::FixedPointResidual)
+            .is_some_and(|rate| rate.power.0 <= SLOWEST_POWER);
         finding(
-            last <= FALL * first,
+            last <= FALL * first || (last <= 10.0 * FALL * first && is_falling),
             format!("residual from {first:.1e} to {last:.1e} in {BUDGET} iterations"),
         )
     }

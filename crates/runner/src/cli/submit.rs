@@ -49,6 +49,16 @@ fn index_ranges(indices: &BTreeSet<usize>) -> String {
     indices.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
 }
 
+/// Slurm expands `%` in a log's whole path, folder included, unless the path holds a backslash.
+fn log_option(folder: &Path, name: &str, id: &str) -> String {
+    match folder.to_string_lossy() {
+        folder if folder.contains('\\') => {
+            format!("--output={}/{name}.log", folder.replace('\\', "\\\\"))
+        }
+        folder => format!("--output={}/{name}-{id}.log", folder.replace('%', "%%")),
+    }
+}
+
 /// The cluster's `MaxArraySize`, which is one more than the largest index it allows.
 fn max_array_size() -> Option<usize> {
     let output =
@@ -160,8 +170,12 @@ pub(super) fn submit(arguments: &SubmitArguments, registry: &Registry) -> Result
     ] {
         atomic::write(&folder.join(name), text)?;
     }
-    let defaults = |name: &str, log: &str| {
-        [format!("--job-name=monobench-{name}"), format!("--output={name}-{log}.log")]
+    let defaults = |name: &str, id: &str| {
+        [
+            format!("--job-name=monobench-{name}"),
+            log_option(&folder, name, id),
+            "--open-mode=append".into(),
+        ]
     };
     let array_id = sbatch(
         &folder.join("shards.sh"),

@@ -93,7 +93,7 @@ fn measure_rate(solver: &(dyn Solver + 'static), oracle: &Oracle) -> Option<f64>
     burst(4);
     let (first, second) = (burst(BURST), burst(BURST));
     // A burst stands for far more steps than its own, and so would an interruption of it.
-    let rate = if first.max(second) > 1.5 * first.min(second) {
+    let rate = if first.max(second) > 3.0 * first.min(second) {
         first.min(second)
     } else {
         (first + second) / 2.0

@@ -137,7 +137,7 @@ impl<'a> Meter<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn residual_squared(&mut self, point: Point) -> [f64; 2] {
         if let Some(known) = self.residual_squared {
             return known;
@@ -153,7 +153,7 @@ impl<'a> Meter<'a> {
     }
 
     /// `None` if the problem does not have the metric.
-    #[inline]
+    #[inline(always)]
     pub fn measure(&mut self, metric: Metric, point: Point) -> Option<f64> {
         if metric == Metric::TangentResidual {
             let [primal, dual] = self.residual_squared(point);
@@ -166,7 +166,7 @@ impl<'a> Meter<'a> {
         let (problem, z) = (self.problem, point.z);
         let primal = self.split.unwrap_or(z.len());
         Some(match metric {
-            Metric::TangentResidual => return self.measure(metric, point),
+            Metric::TangentResidual => self.residual_squared(point).iter().sum::<f64>().sqrt(),
             Metric::PrimalResidual => self.residual_squared(point)[0].sqrt(),
             Metric::DualResidual => self.split.map(|_| self.residual_squared(point)[1].sqrt())?,
             Metric::Certificate => self.certificate_squared(point).iter().sum::<f64>().sqrt(),

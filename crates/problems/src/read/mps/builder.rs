@@ -34,6 +34,12 @@ struct Column<'a> {
     upper: f64,
 }
 
+impl<'a> Column<'a> {
+    fn new(name: &'a str) -> Self {
+        Self { name, cost: 0.0, lower: None, upper: f64::INFINITY }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Builder<'a> {
     data: ProgramData,
@@ -45,6 +51,8 @@ pub(super) struct Builder<'a> {
     /// The rows that the column being read has entries in.
     filled: Vec<RowId>,
     q_filled: HashSet<(usize, usize)>,
+    /// The columns that COLUMNS does not list, and the line that first names each.
+    undeclared: Vec<(usize, usize)>,
     /// The first set named in RHS, RANGES and BOUNDS, which is the one that counts.
     sets: [Option<&'a str>; 3],
     notes: Vec<String>,
@@ -103,9 +111,11 @@ impl<'a> Builder<'a> {
             .ok_or_else(|| DataError::at(line, format!("the row {} is not in ROWS", quoted(name))))
     }
 
-    fn column(&self, name: &str, line: usize) -> Result<usize> {
-        self.column_ids.get(name).copied().ok_or_else(|| {
-            DataError::at(line, format!("the column {} is not in COLUMNS", quoted(name)))
+    fn column(&mut self, name: &'a str, line: usize) -> usize {
+        *self.column_ids.entry(name).or_insert_with(|| {
+            self.undeclared.push((self.columns.len(), line));
+            self.columns.push(Column::new(name));
+            self.columns.len() - 1
         })
     }
 
@@ -169,7 +179,7 @@ impl<'a> Builder<'a> {
                     format!("the entries of the column {} must stand together", quoted(name)),
                 ));
             }
-            self.columns.push(Column { name, cost: 0.0, lower: None, upper: f64::INFINITY });
+            self.columns.push(Column::new(name));
         }
         let column = self.columns.len() - 1;
         for [row, value] in pairs.as_chunks().0 {
@@ -225,14 +235,17 @@ impl<'a> Builder<'a> {
         };
         let (set, name, value) = match *fields {
             [set, name, value] => (Some(set), name, value),
-            [set, name] if !has_value && self.column_ids.contains_key(name) => {
+            [set, name]
+                if !has_value
+                    && (self.column_ids.contains_key(name) || any_number(name).is_none()) =>
+            {
                 (Some(set), name, "0")
             }
             [name, value] => (None, name, value),
             [name] if !has_value => (None, name, "0"),
             _ => return Err(DataError::at(line, "expected a bound's type, set, column and value")),
         };
-        let (index, value) = (self.column(name, line)?, bound(value, line)?);
+        let (index, value) = (self.column(name, line), bound(value, line)?);
         if !self.is_first_set(2, set) {
             return Ok(());
         }
@@ -251,13 +264,13 @@ impl<'a> Builder<'a> {
     fn read_curvature(
         &mut self,
         section: Section,
-        name: &str,
-        pairs: &[&str],
+        name: &'a str,
+        pairs: &[&'a str],
         line: usize,
     ) -> Result<()> {
-        let (i, is_triangle) = (self.column(name, line)?, section == Section::Triangle);
+        let (i, is_triangle) = (self.column(name, line), section == Section::Triangle);
         for [other, value] in pairs.as_chunks().0 {
-            let (j, value) = (self.column(other, line)?, number(value, line)?);
+            let (j, value) = (self.column(other, line), number(value, line)?);
             if !self.q_filled.insert(if is_triangle { (i.max(j), i.min(j)) } else { (i, j) }) {
                 return Err(DataError::at(
                     line,
@@ -275,6 +288,18 @@ impl<'a> Builder<'a> {
     pub fn finish(mut self) -> Result<(ProgramData, Vec<String>)> {
         self.close_column()?;
         ensure(!self.columns.is_empty(), || "it has no columns".into())?;
+        // HiGHS leaves out a column that occurs only in Q. Any other is a slip.
+        if let Some(&(index, line)) =
+            self.undeclared.iter().find(|&&(index, _)| !self.q_filled.contains(&(index, index)))
+        {
+            return Err(DataError::at(
+                line,
+                format!("the column {} is not in COLUMNS", quoted(self.columns[index].name)),
+            ));
+        }
+        if !self.undeclared.is_empty() {
+            self.note("variables that occur in Q but not in COLUMNS are added after the others");
+        }
         if let Some(name) = self.objective_name {
             ensure(self.row_ids.get(name) == Some(&RowId::Objective), || {
                 format!("the objective {} is not an N row", quoted(name))

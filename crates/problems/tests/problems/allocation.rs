@@ -1,0 +1,65 @@
+#![allow(unsafe_code)]
+
+use crate::support::*;
+use monobench_methods::*;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: all the work is the system allocator's.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn steps_allocate_nothing_after_the_first() {
+    let generated = monobench_problems::builtins().into_iter().filter(|kind| kind.name() != "mps");
+    let semidefinite = build("cone-program", Settings::new().with("cones", "semidefinite:5"));
+    let formula = Formula::new(
+        "old = z0",
+        "w = 2*z - old; old = z; if norm(w) > 0 { z = J(1e-5, z - 1e-5*F(w)) }",
+    )
+    .compile("formula")
+    .unwrap();
+    for problem in generated.map(|kind| build(kind.name(), Settings::new())).chain([semidefinite]) {
+        for method in builtins().iter().chain([&formula]) {
+            let can_restart = method.params().iter().any(|param| param.name == "restart");
+            let settings = if can_restart {
+                Settings::new().with("restart", true)
+            } else {
+                Settings::new().with("average", true)
+            };
+            let mut oracle = Oracle::new(&*problem);
+            let Ok(Started { mut solver, .. }) =
+                method.start(&settings, &mut oracle, &vec![1.0; problem.dim()])
+            else {
+                continue;
+            };
+            solver.step(&mut oracle);
+            let before = ALLOCATIONS.get();
+            (0..120).for_each(|_| solver.step(&mut oracle));
+            assert_eq!(
+                ALLOCATIONS.get(),
+                before,
+                "{} in dimension {}",
+                method.name(),
+                problem.dim()
+            );
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Matrices and samples in every format.
+
+use crate::support::*;
+use monobench_methods::*;
+
+/// The entries of a file's matrix, row by row, as a game sees them.
+fn matrix(content: impl AsRef<[u8]>) -> Result<Vec<Vec<f64>>, String> {
+    let game = from_file("matrix-game", "matrix", content, Settings::new())?;
+    let (columns, dim) = (game.saddle().unwrap().primal_dim(), game.dim());
+    Ok((columns..dim)
+        .map(|row| {
+            operator(&*game, &(0..dim).map(|i| f64::from(i == row)).collect::<Vec<_>>())[..columns]
+                .to_vec()
+        })
+        .collect())
+}
+
+fn npy(header: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    [
+        &b"\x93NUMPY\x01\x00"[..],
+        &(header.len() as u16).to_le_bytes(),
+        header.as_bytes(),
+        &Vec::from_iter(data),
+    ]
+    .concat()
+}
+
+fn market(rest: &str) -> Vec<u8> {
+    format!("%%MatrixMarket matrix {rest}").into()
+}
+
+#[test]
+fn every_spelling_gives_the_same_matrix() {
+    let clean = "1.5,0,-2\n0.25,3,40\n";
+    let files: Vec<Vec<u8>> = vec![
+        clean.into(),
+        format!("\u{feff}{}", clean.replace('\n', "\r\n")).into(),
+        format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        clean.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        [b"# caf\xe9 \"\n\n", clean.as_bytes(), b",,\n"].concat(),
+        format!("Payoffs of run 3\n\na,b,c\n{clean}").into(),
+        "sep=;\nTitle;;\na;b;c\n1,5;0;-2\n0,25;3;40\n".into(),
+        "\"1,5\",\"0\",\"-2\"\n\"0,25\",\"3\",\"40\"".into(),
+        "Run 3 of 2024\n  1.5D0  0  −2\r  2.5d-1 +3 4E1\r".into(),
+        "1,5\t0\t-2\n0,25\t3\t40\n".into(),
+        "1.5, 0, -2,\n.25, 3., 40,\n".into(),
+        market(
+            "coordinate real general\n% c\n\n2 3 6\n1 1 1\n1 3 -2\n2 1 2.5D-1\n2 2 3\n2 3 40\n1 1 0.5\n",
+        ),
+        market("array real general\n2 3\n1.5\n0.25\n0\n3\n-2\n40\n"),
+        npy(
+            "{'descr': '<f8', 'fortran_order': False, 'shape': (2, 3), }\n",
+            [1.5, 0.0, -2.0, 0.25, 3.0, 40.0].into_iter().flat_map(f64::to_le_bytes),
+        ),
+        npy(
+            "{'descr': '>f4', 'fortran_order': True, 'shape': (2, 3), }\n",
+            [1.5, 0.25, 0.0, 3.0, -2.0, 40.0].into_iter().flat_map(f32::to_be_bytes),
+        ),
+    ];
+    for file in files {
+        assert_eq!(
+            matrix(&file),
+            Ok(vec![vec![1.5, 0.0, -2.0], vec![0.25, 3.0, 40.0]]),
+            "{}",
+            String::from_utf8_lossy(&file)
+        );
+    }
+}
+
+#[test]
+fn symmetric_and_pattern_storage_are_expanded() {
+    assert_eq!(
+        matrix(market("coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n")).unwrap(),
+        [[1.0, 1.0], [1.0, 0.0]]
+    );
+    assert_eq!(
+        matrix(market("array integer symmetric\n2 2\n1\n2\n3\n")).unwrap(),
+        [[1.0, 2.0], [2.0, 3.0]]
+    );
+    assert_eq!(
+        matrix(market("array real skew-symmetric\n2 2\n5\n")).unwrap(),
+        [[0.0, -5.0], [5.0, 0.0]]
+    );
+}
+
+#[test]
+fn bad_and_ambiguous_files_are_refused_with_their_cause() {
+    let cases: Vec<(Vec<u8>, &str)> = vec![
+        ("1,2\n3\n".into(), "line 2: this row has 1 values"),
+        ("1,2\n# c\n3,NaN\n".into(), "line 3: `NaN` is not a finite"),
+        ("1,x\n3,4\n".into(), "line 1: `x` is not a number"),
+        ("NA,2\n3,4\n".into(), "line 1: `NA`"),
+        ("1.O\n2\n".into(), "line 1: `1.O`"),
+        ("1,,3\n4,5,6\n".into(), "column 2 is empty"),
+        ("1,234\t5\n6\t7,000\n".into(), "ambiguous"),
+        ("1,5;2\n1.234;4\n".into(), "ambiguous"),
+        ("0,1,2\n1.5,2,3\n".into(), "ambiguous"),
+        (",a,b\n0,1,2\n1,3,4\n".into(), "number the rows"),
+        ("".into(), "no rows"),
+        (market("coordinate real general\n2 2 3\n1 1 1\n"), "truncated"),
+        (market("coordinate real general\n2 2 1\n1 1 1\n2 2 1\n"), "line 4: more than"),
+        (market("coordinate real general\n2 2 1\n0 1 1\n"), "outside"),
+        (market("coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n"), "both"),
+        (market("coordinate real general\n9000000000 9000000000 1\n1 1 1\n"), "limit"),
+        (market("array real general\n1000000 1000000\n1\n"), "limit"),
+        (market("coordinate complex general\n1 1 1\n1 1 1 0\n"), "complex"),
+        (
+            npy(
+                "{'descr': '<f8', 'fortran_order': False, 'shape': (9000000, 9000000), }\n",
+                [0; 8],
+            ),
+            "truncated",
+        ),
+        (
+            npy(
+                "{'descr': '<f8', 'fortran_order': False, 'shape': (1,), }\n",
+                f64::NAN.to_le_bytes(),
+            ),
+            "not a finite",
+        ),
+    ];
+    for (file, cause) in cases {
+        let error = matrix(&file).expect_err(cause);
+        assert!(error.contains(cause), "{error} lacks {cause}");
+    }
+    let refusal =
+        |kind, key, content: &str| from_file(kind, key, content, Settings::new()).err().unwrap();
+    assert!(refusal("affine", "matrix", "1,3\n0,1\n").contains("not monotone"));
+    assert!(refusal("affine", "matrix", "1,3\n").contains("square"));
+    assert!(refusal("affine", "vector", "1\n2\n").contains("100 entries"));
+    assert!(refusal("logistic", "path", "1 1:1\n2 1:2\n3 1:3\n").contains("two label values"));
+    assert!(refusal("lasso", "path", "1 1:1\n2 1:2 2:").contains("line 2"));
+    assert!(refusal("lasso", "path", "1 99999999999:1\n").contains("limit"));
+}
+
+#[test]
+fn samples_are_the_same_in_libsvm_and_csv() {
+    let gradient = |content: &str, settings| {
+        operator(&*from_file("lasso", "path", content, settings).unwrap(), &[1.0, -1.0])
+    };
+    // Xᵀ(Xw − y)/2 with X = [[1, 2], [0, 4]] and y = (3, 5).
+    let expected = [-2.0, -22.0];
+    for content in [
+        "3 1:1 2:2\n5 2:4 # c\n",
+        "3 qid:1 1:2 0:1\n5 1:4\n",
+        "1,2,3\n0,4,5\n",
+        "label;a;b\n3;1;2\n5;0;4\n",
+    ] {
+        assert_eq!(gradient(content, Settings::new()), expected, "{content}");
+    }
+    assert_eq!(
+        gradient("a,price,b\n1,3,2\n0,5,4\n", Settings::new().with("target", "price")),
+        expected
+    );
+    assert_eq!(
+        gradient(
+            "7,8,9\n3,1,2\n5,0,4\n",
+            Settings::new().with("target", "first").with("header", true)
+        ),
+        expected
+    );
+}

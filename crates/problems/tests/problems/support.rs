@@ -1,0 +1,79 @@
+use monobench_methods::kernels::distance;
+use monobench_methods::*;
+use proptest::test_runner::{Config, RngSeed};
+
+pub fn seeded() -> Config {
+    Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        cases: 64,
+        ..Config::default()
+    }
+}
+
+pub fn build(kind: &str, settings: Settings) -> Box<dyn Problem> {
+    monobench_problems::builtin(kind).unwrap().build(&settings, 0).unwrap().problem
+}
+
+pub fn sized(kind: &str, n: usize) -> Box<dyn Problem> {
+    build(kind, Settings::new().with("n", n as f64))
+}
+
+/// Builds `kind` with its parameter `key` pointing to a file that holds `content`.
+pub fn from_file(
+    kind: &str,
+    key: &str,
+    content: impl AsRef<[u8]>,
+    settings: Settings,
+) -> Result<Box<dyn Problem>, String> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, content).unwrap();
+    let built = monobench_problems::builtin(kind)
+        .unwrap()
+        .build(&settings.with(key, Value::File(file.path().into())), 0);
+    let named = |error: String| {
+        error
+            .strip_prefix(file.path().to_str().unwrap())
+            .unwrap_or_else(|| panic!("no file in: {error}"))
+            .to_string()
+    };
+    built.map(|instance| instance.problem).map_err(|error| named(error.to_string()))
+}
+
+pub fn operator(problem: &dyn Problem, z: &[f64]) -> Vec<f64> {
+    Oracle::new(problem).operator_at(z).to_vec()
+}
+
+pub fn residual(problem: &dyn Problem, z: &[f64]) -> f64 {
+    problem.tangent_residual_squared(z, &operator(problem, z)).unwrap().iter().sum::<f64>().sqrt()
+}
+
+pub fn sines(len: usize) -> Vec<f64> {
+    (1..=len).map(|i| (i as f64).sin()).collect()
+}
+
+/// The measured points of a method, without end.
+pub fn points<'a>(
+    name: &str,
+    settings: Settings,
+    problem: &'a dyn Problem,
+    start: &[f64],
+) -> impl Iterator<Item = Vec<f64>> + use<'a> {
+    let mut oracle = Oracle::new(problem);
+    let mut solver = builtin(name).unwrap().start(&settings, &mut oracle, start).unwrap().solver;
+    std::iter::repeat_with(move || {
+        solver.step(&mut oracle);
+        solver.point().to_vec()
+    })
+}
+
+pub fn solve(name: &str, problem: &dyn Problem, steps: usize) -> Vec<f64> {
+    let mut start = sines(problem.dim());
+    problem.admit_start(&mut start);
+    points(name, Settings::new(), problem, &start).nth(steps).unwrap()
+}
+
+#[track_caller]
+pub fn assert_near(actual: &[f64], expected: &[f64], tolerance: f64) {
+    assert!(distance(actual, expected) <= tolerance, "{actual:?} != {expected:?}");
+}

@@ -1,0 +1,124 @@
+use crate::support::*;
+
+#[test]
+fn configs_as_people_save_and_type_them_give_the_clean_result() {
+    let folder = Folder::new();
+    let clean = "seeds = [0]\ntolerances = [0.01]\nmax_iterations = 1000\n[[problem]]\nkind = 'paper-cone'\nn = [10]\n[[method]]\nname = 'fast-rfb'\n";
+    let expected = (folder.sweep(clean), folder.results("out")).1;
+    let typed = "Seeds = 1\ntolerance = 1e-2\nmax-iterations = 1e3\n[problem]\nkind = 'Paper Cone'\nn = 1e1\n[[method]]\nname = 'Fast RFB'";
+    let variants: [Vec<u8>; 6] = [
+        typed.into(),
+        clean.replace("fast-rfb", "fast_rfb").into(),
+        format!("\u{feff}{}", clean.replace('\n', "\r\n")).into(),
+        format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        [b"# Bo\xfe, Z\xfcrich\n", clean.as_bytes()].concat(),
+    ];
+    for variant in variants {
+        assert_has(
+            &folder.write("c.toml", variant).exits(0, "run c.toml --out out --no-report").err,
+            "1 stored",
+        );
+        assert!(folder.results("out") == expected);
+    }
+}
+
+#[test]
+fn a_bad_config_exits_2_with_line_and_cause_before_anything_runs() {
+    let huge: String = (1..=400).map(|i| format!("{i},")).collect();
+    let cases = [
+        ("seeds = 3", "seed_count = 3", "c.toml:2:1: unknown key `seed_count`"),
+        (
+            "tolerances",
+            "tolerences",
+            "c.toml:3:1: unknown key `tolerences`; did you mean `tolerances`?",
+        ),
+        (
+            "'fast-rfb'",
+            "'fast-rbf'",
+            "c.toml:11:8: unknown method `fast-rbf`; did you mean `fast-rfb`?",
+        ),
+        ("'paper-cone'", "'paper-cones'", "did you mean `paper-cone`?"),
+        ("alpha", "alhpa", "c.toml:12:1: unknown key `alhpa`; did you mean `alpha`?"),
+        ("kind =", "knid =", "did you mean `kind`?"),
+        ("[5, 10]", "[]", "c.toml:12:9: `alpha` is an empty list"),
+        ("[5, 10]", "[5, nan]", "c.toml:12:13: `alpha` must be a finite number > 0, not NaN"),
+        ("[5, 10]", "[5, 5.0]", "duplicate value"),
+        ("[5, 10]", "'5'", "not the text"),
+        ("alpha = [5, 10]", "label = 'eg'", "duplicate label `eg`, also on line 8"),
+        ("alpha = [5, 10]", "c = 5.5\nc_fraction = 0.2", "not both"),
+        ("alpha = [5, 10]", "max_seconds = 1", "move it above"),
+        ("n = 9", "n = 5", "c.toml:7:5: `n` must be a whole number from 6"),
+        ("n = 9", "n = 1e12", "to 20000000"),
+        (
+            "seeds = 3",
+            "start = [1, 2]",
+            "c.toml:2:9: `start` has the wrong length: 2 numbers, but `paper-cone n=9` has 18",
+        ),
+        ("seeds = 3", "seeds = 9e5", "beyond the limit"),
+        ("seeds = 3", "seeds = 2.5", "whole number"),
+        ("seeds = 3", "baseline = 'egg'", "did you mean `eg`?"),
+        ("seeds = 3", "metric = 'gapp'", "did you mean `gap`?"),
+        ("seeds = 3", "seeds = ", "c.toml:2:"),
+        ("1e-3", "-1", "`tolerances` must be a finite number > 0"),
+        (
+            "alpha = [5, 10]",
+            &format!("alpha = [{huge}]\nc = [{huge}]\nstep = [{huge}]"),
+            "64000000 points, beyond the limit",
+        ),
+        ("'paper-cone'\nn = 9", "'mps'\npath = 'none/*.mps'", "c.toml:7:8: no file matches"),
+        (
+            "'paper-cone'\nn = 9",
+            "'mps'\npath = 'c.toml'",
+            "c.toml:5:1: c.toml, line 10: the section",
+        ),
+        ("'paper-cone'\nn = 9", "'matrix-game'\nn = 1e6", "beyond the limit"),
+        (
+            "alpha = [5, 10]",
+            "update = \"\"\"\nγ = 1\nz = z − 2z\n\"\"\"",
+            "c.toml:14:10: missing operator",
+        ),
+        (
+            "alpha = [5, 10]",
+            "update = \"a = \\u03b3\\t+\\nz*z\"\nparams = { 'γ' = 1 }",
+            "c.toml:12:27: cannot multiply",
+        ),
+        ("alpha = [5, 10]", "update = 'z = z'\nparams = { k = 1 }", "c.toml:13:12: `k` is taken"),
+    ];
+    for (old, new, message) in cases {
+        let folder = Folder::new();
+        assert_has(
+            &folder.write("c.toml", SMALL.replace(old, new)).exits(2, "run c.toml").err,
+            message,
+        );
+        assert!(!folder.path("results").exists());
+    }
+    let folder = Folder::new();
+    assert_has(
+        &folder
+            .write("c.toml", [b"name = 'Z\xfcrich'", SMALL.as_bytes()].concat())
+            .exits(2, "run c.toml")
+            .err,
+        "legacy code page",
+    );
+    for arguments in [
+        "run absent.toml",
+        "run c.toml --shard 2/2",
+        "run c.toml --jobs 0",
+        "report .",
+        "frobnicate",
+    ] {
+        assert_has(&folder.exits(2, arguments).err, "error");
+    }
+}
+
+#[test]
+fn paths_are_relative_to_the_config_and_may_be_globs() {
+    let folder = Folder::new();
+    folder.write("a [b]/data/1.csv", "1,0\n0,1\n").write("a [b]/data/2.csv", "3,-1\n-2,1\n");
+    folder.write("a [b]/c.toml", "name = '../up'\ntolerances = 1e-9\nproblem = { kind = 'matrix-game', path = 'data/*.csv' }\nmethod.name = 'eg'");
+    finish(folder.command("run --no-report").arg("a [b]/c.toml"), 0);
+    let rows = folder.rows("results/up/runs.csv");
+    assert_eq!(column(&rows, "problem"), ["matrix-game matrix=1.csv", "matrix-game matrix=2.csv"]);
+    assert!((number(&rows[1], "objective") - 1.0 / 7.0).abs() < 1e-8);
+}

@@ -1,0 +1,65 @@
+//! What the manual and the example configs promise.
+
+use crate::support::*;
+use std::fs::read_to_string;
+
+fn page(name: &str) -> String {
+    read_to_string(checkout(&format!("docs/{name}.md"))).unwrap().replace("\r\n", "\n")
+}
+
+fn first_config(name: &str) -> String {
+    page(name).split("```toml\n").nth(1).unwrap().split("```").next().unwrap().into()
+}
+
+#[test]
+fn the_tutorials_config_passes_its_checks_and_is_ranked() {
+    let folder = Folder::new();
+    folder.write("mine.toml", first_config("adding-a-method")).exits(0, "check mine.toml");
+    assert_has(&folder.exits(0, "run mine.toml").out, "Ranking");
+    let rows = folder.rows("results/mine/summary.csv");
+    let mean = |method: &str| {
+        number(rows.iter().rfind(|row| row["method"] == method).unwrap(), "iterations_mean")
+    };
+    assert!((mean("mine alpha=10 c=5.4") - mean("fast-rfb")).abs() <= 1.0);
+}
+
+#[test]
+fn the_starter_runs_as_it_is_and_is_never_overwritten() {
+    let folder = Folder::new();
+    folder.exits(0, "init");
+    folder.exits(0, "check sweep.toml");
+    assert!(!folder.exits(0, "run sweep.toml").err.contains("warning"));
+    assert!(folder.path("results/sweep/index.html").exists());
+    assert_has(&folder.exits(2, "init").err, "exists already");
+    assert_has(&folder.exits(0, "completions bash").out, "--dry-run");
+    assert_has(&folder.exits(0, "--version").out, env!("CARGO_PKG_VERSION"));
+}
+
+#[test]
+fn every_example_config_is_valid() {
+    let folder = Folder::new();
+    assert_has(
+        &folder.write("c.toml", first_config("configs")).exits(0, "run c.toml --dry-run").out,
+        "pending",
+    );
+    let entries = ["configs", "configs/paper"]
+        .into_iter()
+        .flat_map(|name| checkout(name).read_dir().unwrap().flatten());
+    let configs: Vec<_> = entries.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+    assert!(configs.len() > 10);
+    configs.iter().for_each(|path| {
+        assert_has(&finish(folder.command("run --dry-run").arg(path), 0).out, "pending")
+    });
+}
+
+#[test]
+fn the_manuals_tables_are_those_of_the_registry() {
+    let listed = Folder::new().exits(0, "list --markdown").out;
+    for (section, name) in listed.split("## ").skip(1).zip(["methods", "problems", "outputs"]) {
+        let table = section.split_once("\n\n").unwrap().1.trim();
+        assert!(
+            page(name).contains(table),
+            "docs/{name}.md needs the table from `monobench list --markdown`"
+        );
+    }
+}

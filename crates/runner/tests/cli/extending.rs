@@ -1,0 +1,160 @@
+//! `check`, and methods and problems from another crate.
+
+#[path = "../../examples/own_method.rs"]
+#[allow(dead_code)]
+mod example;
+
+use crate::support::*;
+use monobench::Registry;
+use monobench::methods::{Method, Oracle, Solver, builtins};
+use monobench::problems::ProblemKind;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Runs the command line in this process. `@name` stands for a path in `folder`.
+fn status(registry: &Registry, folder: &Folder, arguments: &str) -> ExitCode {
+    monobench::main_with(
+        registry,
+        arguments
+            .split(' ')
+            .map(|word| word.strip_prefix('@').map_or(word.into(), |name| folder.path(name))),
+    )
+}
+
+#[test]
+fn every_registered_method_conforms() {
+    let table = |method: &Method| {
+        let restart = if method.params().iter().any(|param| param.name == "restart") {
+            "restart = [false, true]"
+        } else {
+            ""
+        };
+        format!("[[method]]\nname = '{}'\naverage = [false, true]\n{restart}\n", method.name())
+    };
+    let printed = Folder::new()
+        .write("c.toml", builtins().iter().map(table).collect::<String>())
+        .exits(0, "check c.toml")
+        .out;
+    builtins()
+        .iter()
+        .for_each(|method| assert_has(&printed, &format!("{} average=false", method.name())));
+}
+
+#[test]
+fn check_passes_frb_and_fails_its_mistakes() {
+    let frb = "method = { name = 'frb', init = 'g = 0.49/L; old = F(z0)', update = 'f = F(z); z = J(g, z - 2*g*f + g*old); old = f' }";
+    let folder = Folder::new();
+    assert_has(
+        &folder.write("c.toml", frb).exits(0, "check c.toml").out,
+        "1 F and 1 J an iteration",
+    );
+    assert_has(
+        &folder.write("c.toml", frb.replace("+ g*old", "- g*old")).exits(1, "check c.toml").out,
+        "diverged",
+    );
+    assert_has(
+        &folder.write("c.toml", frb.replace("J(g,", "J(1.01*g,")).exits(1, "check c.toml").out,
+        "leaves the solution",
+    );
+}
+
+#[test]
+fn the_example_gets_the_whole_command_line() {
+    let (folder, registry) = (Folder::new(), example::registry());
+    folder.write(
+        "c.toml",
+        "tolerances = 1e-9\nproblem.kind = 'spiral'\nmethod.name = ['popov', 'ogda']",
+    );
+    assert_eq!(status(&registry, &folder, "check @c.toml"), ExitCode::SUCCESS);
+    assert_eq!(status(&registry, &folder, "run @c.toml --out @out"), ExitCode::SUCCESS);
+    let rows = folder.rows("out/runs.csv");
+    assert_eq!(
+        (column(&rows, "status"), &rows[0]["residual"]),
+        (vec!["converged"; 2], &rows[1]["residual"])
+    );
+}
+
+/// Stands still at `value`, and panics at step `fuse`.
+#[derive(Clone)]
+struct Fused {
+    z: Vec<f64>,
+    fuse: usize,
+}
+
+impl Solver for Fused {
+    fn step(&mut self, _: &mut Oracle) {
+        self.fuse -= 1;
+        assert!(self.fuse > 0, "the fuse has burnt down");
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+}
+
+fn with_fused(value: f64, fuse: usize) -> Registry {
+    Registry::builtin().with_method(Method::new("fused", "", move |setup| {
+        Ok(Fused { z: vec![value; setup.start.len()], fuse })
+    }))
+}
+
+const FUSED: &str = "max_iterations = 50\nproblem.kind = 'rotation'\nmethod.name = ['fused', 'eg']";
+
+#[test]
+fn a_panic_fails_its_own_run_only() {
+    let folder = Folder::new();
+    assert_eq!(
+        status(&with_fused(1.0, 40), folder.write("c.toml", FUSED), "run @c.toml --out @out"),
+        ExitCode::FAILURE
+    );
+    let rows = folder.rows("out/runs.csv");
+    assert_eq!(column(&rows, "status"), ["failed", "max-iterations"]);
+    assert_has(&rows[0]["message"], "the fuse has burnt down");
+    // It is tried again; and a step beyond the budget, which only the clock's copy takes, is harmless.
+    assert_eq!(
+        status(&with_fused(1.0, 60), &folder, "run @c.toml --out @out --no-report"),
+        ExitCode::SUCCESS
+    );
+}
+
+#[test]
+fn merging_different_results_of_one_run_is_an_error() {
+    let folder = Folder::new();
+    folder.write("c.toml", FUSED);
+    for (value, out) in [(1.0, "a"), (2.0, "b")] {
+        assert_eq!(
+            status(
+                &with_fused(value, 999),
+                &folder,
+                &format!("run @c.toml --out @{out} --no-report")
+            ),
+            ExitCode::SUCCESS
+        );
+    }
+    assert_has(
+        &folder.exits(2, "merge a b --out both").err,
+        "different results for rotation / fused / seed 0",
+    );
+}
+
+#[test]
+fn a_reused_run_does_not_build_its_instance() {
+    static BUILT: AtomicUsize = AtomicUsize::new(0);
+    let counted = ProblemKind::new("counted", "", |_| {
+        BUILT.fetch_add(1, Relaxed);
+        Ok(monobench::methods::FnProblem::new(1, |z, out| out[0] = z[0], |_, _| {})
+            .with_lipschitz(1.0))
+    });
+    let (folder, registry) = (Folder::new(), Registry::builtin().with_problem(counted));
+    folder.write(
+        "c.toml",
+        "seeds = 3\nmax_iterations = 5\nproblem.kind = 'counted'\nmethod.name = ['eg', 'frb']",
+    );
+    for _ in 0..2 {
+        assert_eq!(
+            status(&registry, &folder, "run @c.toml --out @out --no-report"),
+            ExitCode::SUCCESS
+        );
+        assert_eq!(BUILT.load(Relaxed), 3);
+    }
+}

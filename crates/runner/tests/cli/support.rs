@@ -1,0 +1,143 @@
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub type Row = BTreeMap<String, String>;
+
+pub const SMALL: &str = "
+seeds = 3
+tolerances = [1e-1, 1e-3]
+max_iterations = 3000
+[[problem]]
+kind = 'paper-cone'
+n = 9
+[[method]]
+name = 'eg'
+[[method]]
+name = 'fast-rfb'
+alpha = [5, 10]
+";
+
+/// A file of the repository.
+pub fn checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+pub fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap_or_else(|_| panic!("`{column}` is no number in {row:?}"))
+}
+
+pub fn column<'a>(rows: &'a [Row], name: &str) -> Vec<&'a str> {
+    rows.iter().map(|row| row[name].as_str()).collect()
+}
+
+pub struct Printed {
+    pub out: String,
+    pub err: String,
+}
+
+/// An empty working folder.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// The entries of a folder, in order, without temporary files.
+    pub fn list(&self, name: &str) -> Vec<PathBuf> {
+        let entries = fs::read_dir(self.path(name)).into_iter().flatten().flatten();
+        let mut paths: Vec<_> = entries
+            .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+            .map(|entry| entry.path())
+            .collect();
+        paths.sort();
+        paths
+    }
+
+    pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    /// monobench with `arguments`, split at blanks.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.program(env!("CARGO_BIN_EXE_monobench"));
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    #[track_caller]
+    pub fn exits(&self, status: i32, arguments: &str) -> Printed {
+        finish(&mut self.command(arguments), status)
+    }
+
+    /// Runs `config` into `out` without the report, and returns the rows of `runs.csv`.
+    #[track_caller]
+    pub fn sweep(&self, config: impl AsRef<[u8]>) -> Vec<Row> {
+        self.write("c.toml", config).exits(0, "run c.toml --out out --no-report");
+        self.rows("out/runs.csv")
+    }
+
+    pub fn rows(&self, name: &str) -> Vec<Row> {
+        csv::Reader::from_reader(self.read(name).as_bytes())
+            .deserialize()
+            .map(Result::unwrap)
+            .collect()
+    }
+
+    /// All that an output folder says of its runs, apart from times.
+    pub fn results(&self, out: &str) -> Vec<Row> {
+        let mut rows =
+            [self.rows(&format!("{out}/runs.csv")), self.rows(&format!("{out}/traces.csv"))]
+                .concat();
+        rows.iter_mut().for_each(|row| {
+            row.retain(|column, _| !["seconds", "threads"].contains(&column.as_str()))
+        });
+        rows
+    }
+}
+
+#[track_caller]
+pub fn finish(command: &mut Command, status: i32) -> Printed {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [out, err] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert_eq!(output.status.code(), Some(status), "{command:?}\n{out}\n{err}");
+    Printed { out, err }
+}
+
+/// Polls `is_ready`. The deadline only keeps a broken test from hanging.
+#[track_caller]
+pub fn wait_until(mut is_ready: impl FnMut() -> bool) {
+    let began = std::time::Instant::now();
+    while !is_ready() {
+        assert!(began.elapsed().as_secs() < 120, "gave up waiting");
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, part: &str) {
+    assert!(
+        text.contains(part),
+        "`{part}` is not in:\n{}",
+        text.chars().take(3000).collect::<String>()
+    );
+}
