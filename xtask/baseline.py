@@ -1,6 +1,6 @@
 """NumPy and SciPy baselines for `cargo xtask bench`, written as a researcher's script would be.
 
-baseline.py iterate N ITERATIONS   nanoseconds for a checked Fast RFB iteration, and the last residual
+baseline.py iterate N ITERATIONS   nanoseconds for a checked iteration, and the last residual
 baseline.py product FILE           nanoseconds for a CSR product with a Matrix Market file
 baseline.py versions
 """

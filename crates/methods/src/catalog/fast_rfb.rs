@@ -46,7 +46,9 @@ pub(super) fn method() -> Method {
 }
 
 pub(super) fn alpha_param() -> Param {
-    Param::new("alpha", Kind::POSITIVE, "α, the damping of the momentum; proven for α > 2").or(10.0)
+    Param::new("alpha", Kind::POSITIVE, "α, the damping of the momentum; proven for α > 2")
+        .alias(&["α"])
+        .or(10.0)
 }
 
 pub(super) fn alpha(setup: &mut Setup) -> f64 {

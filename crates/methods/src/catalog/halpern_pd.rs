@@ -18,6 +18,8 @@ const NECESSARY_DECAY: f64 = 0.5;
 const LONGEST_EPOCH: f64 = 0.36;
 /// A block that moved by less than this share of its norm shows only rounding.
 const ROUNDING: f64 = 1e-13;
+/// A block that moved by more than this share is still far from rounding, and from a solution.
+const CLEAR_MOVE: f64 = 1e-4;
 /// Stands in for the target, 0 or ∞ times the weight, when only one block has moved.
 const ONE_SIDED_CHANGE: f64 = 100.0;
 
@@ -106,9 +108,9 @@ impl HalpernPd {
         let (dx, d_dual) = (distance(x, x_old), distance(dual, dual_old));
         let change = match (dx > ROUNDING * norm(x), d_dual > ROUNDING * norm(dual)) {
             (true, true) => d_dual / dx / self.weight,
-            (true, false) => 1.0 / ONE_SIDED_CHANGE,
-            (false, true) => ONE_SIDED_CHANGE,
-            (false, false) => 1.0,
+            (true, false) if dx > CLEAR_MOVE * norm(x) => 1.0 / ONE_SIDED_CHANGE,
+            (false, true) if d_dual > CLEAR_MOVE * norm(dual) => ONE_SIDED_CHANGE,
+            _ => 1.0,
         };
         // The limits keep both steps finite on programs that have no solution.
         self.weight = (self.weight * change.powf(self.smoothing)).clamp(1e-20, 1e20);

@@ -155,7 +155,7 @@ fn update_blocks<const O: usize, const I: usize, const M: usize>(
         // Keeps the compiler from vectorising across blocks, with gathers.
         std::hint::black_box(());
     }
-    if len % BLOCK != 0 {
+    if !len.is_multiple_of(BLOCK) {
         (0..O).for_each(|j| outputs[j][last..].copy_from_slice(&tail[j]));
     }
 }

@@ -44,6 +44,7 @@ fn sum_blocks<const I: usize>(inputs: [&[f64]; I], term: impl Fn([f64; I]) -> f6
     let pairs: [&[[Block; 2]]; I] = from_fn(|j| blocks[j].as_chunks().0);
     // Two blocks of partial sums hide the latency of an addition.
     let (mut even, mut odd, count) = ([0.0; BLOCK], [0.0; BLOCK], len / BLOCK);
+    #[expect(clippy::needless_range_loop, reason = "it indexes each input, not the array of them")]
     for pair in 0..count / 2 {
         even = add_terms(even, from_fn(|j| pairs[j][pair][0]), term);
         odd = add_terms(odd, from_fn(|j| pairs[j][pair][1]), term);

@@ -41,5 +41,5 @@ fn every_level_and_thread_count_gives_the_bits_of_a_plain_loop() {
 #[test]
 fn clip_keeps_nan_and_vectors_are_aligned() {
     assert!(clip(f64::NAN, 0.0, 1.0).is_nan());
-    assert!((1..40).all(|len| Vector::zeros(len).clone().as_ptr().addr() % 64 == 0));
+    assert!((1..40).all(|len| Vector::zeros(len).clone().as_ptr().addr().is_multiple_of(64)));
 }

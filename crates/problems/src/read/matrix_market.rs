@@ -6,7 +6,9 @@ use crate::linear::Entries;
 use crate::{DataError, MAX_ENTRIES};
 
 pub(super) fn has_banner(text: &str) -> bool {
-    banner(text).is_some()
+    // A mangled banner counts too, or the file would pass for a table of three columns.
+    text.lines().take(5).any(|line| line.to_lowercase().contains("matrixmarket"))
+        || banner(text).is_some()
 }
 
 /// The banner's line and its words after the first.
@@ -30,7 +32,7 @@ struct Layout {
 }
 
 fn layout(text: &str) -> Result<Layout> {
-    let (line, words) = banner(text).unwrap_or_default();
+    let (line, words) = banner(text).unwrap_or((1, Vec::new()));
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
     match words[..] {
         [_, _, "complex", _] => Err(DataError::at(line, "complex matrices are not supported")),

@@ -47,7 +47,15 @@ pub(crate) fn blame(name: &str, source: &Value, error: DataError) -> DataError {
 /// The matrix that the parameter `name` holds or points to.
 pub(crate) fn matrix(name: &str, source: &Value) -> Result<Entries> {
     let entries = match source {
-        Value::File(path) => read(path, |bytes| Ok(parse_table(bytes, None)?.entries)),
+        Value::File(path) => read(path, |bytes| {
+            let is_market =
+                [".mtx", ".mtx.gz"].iter().any(|ending| path.to_string_lossy().ends_with(ending));
+            if is_market {
+                matrix_market::parse(&text::decode_data(bytes)?)
+            } else {
+                Ok(parse_table(bytes, None)?.entries)
+            }
+        }),
         Value::Rows(rows) => {
             let columns = rows.first().map_or(0, Vec::len);
             ensure(rows.iter().all(|row| row.len() == columns), || {

@@ -16,6 +16,17 @@ pub(super) struct Table {
     pub entries: Entries,
 }
 
+/// A spreadsheet's error value, such as `#DIV/0!`, at the start of a row is no comment.
+fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let is_comment = |line: &str| {
+        let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
+        let word = rest.split([',', ';', '\t', ' ']).next().unwrap_or("");
+        !(["N/A", "NV"].contains(&word)
+            || (word.ends_with(['!', '?']) && word.len() > 3 && word == word.to_uppercase()))
+    };
+    content_lines(text, &['%']).filter(move |(_, line)| !is_comment(line))
+}
+
 /// The separator that `rows` hold, in order of how surely it marks cells. `None` is blanks.
 fn separator(text: &str, rows: &[&str]) -> Option<u8> {
     let declared =
@@ -36,9 +47,10 @@ fn separator(text: &str, rows: &[&str]) -> Option<u8> {
         .or(has_cell_commas.then_some(b','))
 }
 
-/// Calls `visit` on the cells of each row that has any, without empty ones at its end.
-fn each_row(text: &str, mut visit: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
-    let lines = content_lines(text, &['#', '%']);
+/// Calls `visit` on the cells of each row that has any, without empty ones at its end. Returns
+/// whether a mark separates them, and not blanks.
+fn each_row(text: &str, mut visit: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<bool> {
+    let lines = data_lines(text);
     let starts_like_number = |line: &&str| {
         line.trim_start_matches([' ', '\t', '"', '+', '-', '−', '.'])
             .starts_with(|c: char| c.is_ascii_digit())
@@ -46,12 +58,18 @@ fn each_row(text: &str, mut visit: impl FnMut(usize, &[&str]) -> Result<()>) -> 
     let sample: Vec<&str> =
         lines.clone().map(|(_, line)| line).filter(starts_like_number).take(100).collect();
     let Some(separator) = separator(text, &sample) else {
-        return lines.into_iter().try_for_each(|(line, content)| {
-            visit(
-                line,
-                &content.split_whitespace().map(|cell| cell.trim_matches('"')).collect::<Vec<_>>(),
-            )
-        });
+        return lines
+            .into_iter()
+            .try_for_each(|(line, content)| {
+                visit(
+                    line,
+                    &content
+                        .split_whitespace()
+                        .map(|cell| cell.trim_matches('"'))
+                        .collect::<Vec<_>>(),
+                )
+            })
+            .map(|()| false);
     };
     // Comments are dropped first, as a quote in one would swallow the rows after it.
     let (numbers, kept): (Vec<usize>, Vec<&str>) = lines.unzip();
@@ -76,7 +94,7 @@ fn each_row(text: &str, mut visit: impl FnMut(usize, &[&str]) -> Result<()>) -> 
             visit(line, &cells[..used])?;
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// What the cells so far show about the decimal mark.
@@ -149,7 +167,7 @@ pub(super) fn parse(text: &str, header: Option<bool>) -> Result<Table> {
     let (mut columns, mut rows, mut first_line) = (0, 0, 0);
     // A title such as `Run 3 of 2024`, split at blanks, holds numbers; its width gives it away.
     let mut doubtful_title: Option<(usize, DataError)> = None;
-    each_row(text, |line, cells| {
+    let has_separator = each_row(text, |line, cells| {
         if rows == 0 {
             let counts_up =
                 cells.len() > 2 && cells.iter().enumerate().all(|(i, cell)| cell.parse() == Ok(i));
@@ -199,10 +217,15 @@ pub(super) fn parse(text: &str, header: Option<bool>) -> Result<Table> {
         Ok(())
     })?;
     ensure(rows > 0, || "it holds no rows of numbers".into())?;
-    mark.check(
-        content_lines(text, &['#', '%']).last().is_some_and(|(_, line)| line.contains(';')),
-    )?;
+    mark.check(data_lines(text).last().is_some_and(|(_, line)| line.contains(';')))?;
     if names.len() != columns {
+        // One name too many or too few is a lost column or a column of row names, more likely than a title.
+        if has_separator && names.len() > 2 && names.len().abs_diff(columns) == 1 {
+            return Err(DataError::at(
+                first_line,
+                format!("the header has {} names but this row has {columns} values", names.len()),
+            ));
+        }
         names.clear();
     }
     let has_index = columns > 1 && names.first().is_some_and(String::is_empty);

@@ -97,6 +97,12 @@ fn bad_and_ambiguous_files_are_refused_with_their_cause() {
         ("0,1,2\n1.5,2,3\n".into(), "ambiguous"),
         (",a,b\n0,1,2\n1,3,4\n".into(), "number the rows"),
         ("".into(), "no rows"),
+        ("1,2\n#DIV/0!,4\n".into(), "line 2: `#DIV/0!`"),
+        ("a,b,y\n1,2,\n3,4,\n".into(), "the header has 3 names"),
+        (
+            "x%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 1\n".into(),
+            "expected a banner",
+        ),
         (market("coordinate real general\n2 2 3\n1 1 1\n"), "truncated"),
         (market("coordinate real general\n2 2 1\n1 1 1\n2 2 1\n"), "line 4: more than"),
         (market("coordinate real general\n2 2 1\n0 1 1\n"), "outside"),

@@ -59,8 +59,14 @@ pub(crate) struct Config {
 impl Config {
     /// Reads a config that has methods; `check` needs no problems.
     pub fn parse(source: Source, registry: &Registry) -> Result<Self> {
-        let document =
-            DeTable::parse(&source.text).map_err(|error| syntax_error(&source, &error))?;
+        let (document, errors) = DeTable::parse_recoverable(&source.text);
+        if let Some(error) = errors
+            .iter()
+            .filter(|error| !is_greek_key(&source, error))
+            .min_by_key(|error| error.span().map(|span| span.start))
+        {
+            return Err(syntax_error(&source, error));
+        }
         let mut top = Table::new(&source, 0, document.get_ref());
         top.allow_only(TOP_KEYS)?;
         let stem = source
@@ -99,6 +105,16 @@ impl Config {
     }
 }
 
+/// TOML wants quotes around a key such as `α`, but nobody types them.
+fn is_greek_key(source: &Source, error: &toml::de::Error) -> bool {
+    let span = error.span().unwrap_or_default();
+    let text = &source.text
+        [source.text.floor_char_boundary(span.start)..source.text.ceil_char_boundary(span.end)];
+    error.message().starts_with("invalid unquoted key")
+        && !text.is_ascii()
+        && text.chars().all(char::is_alphanumeric)
+}
+
 fn syntax_error(source: &Source, error: &toml::de::Error) -> anyhow::Error {
     let offset = error.span().map_or(0, |span| span.start);
     let line = source.text.lines().nth(source.line_of(offset) - 1).unwrap_or("");
@@ -108,9 +124,6 @@ fn syntax_error(source: &Source, error: &toml::de::Error) -> anyhow::Error {
         () if code.contains('\u{a0}') => "; this line has a no-break space, so retype its spaces",
         () if code.contains(['−', '–']) => "; outside formulas, write a minus as `-`",
         () if code.contains('\\') => "; put text with backslashes in 'single quotes'",
-        () if !code.is_ascii() && !code.contains('"') => {
-            "; put a key with Greek letters in quotes, as in \"α\" = 5"
-        }
         () => "",
     };
     source.error(offset, format!("{}{hint}", error.message().trim_end().replace('\n', "; ")))

@@ -5,7 +5,7 @@ use crate::store::{Subject, digest};
 use monobench_methods::{Param, Settings, Value};
 use std::collections::HashMap;
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The digest of each file in `settings`. `known` saves reading a file twice.
 pub(crate) fn data_digests(
@@ -26,13 +26,15 @@ pub(crate) fn data_digests(
     Ok(digests)
 }
 
-/// `definition` stands for the code, and `data` for the files, whose paths do not matter.
+/// `definition` stands for the code, and `data` for the files, whose paths do not matter
+/// and are shown from `folder`.
 fn subject(
     name: &str,
     definition: &str,
     params: &[Param],
     variant: &Variant,
     data: &[String],
+    folder: &Path,
 ) -> Subject {
     let mut data = data.iter();
     let mut description = format!("{definition:?}");
@@ -46,6 +48,7 @@ fn subject(
         Value::Rows(rows) if rows.iter().map(Vec::len).sum::<usize>() > 100 => {
             "(in the config)".into()
         }
+        Value::File(path) => path.strip_prefix(folder).unwrap_or(path).display().to_string(),
         _ => value.to_string(),
     };
     Subject {
@@ -60,12 +63,12 @@ fn subject(
     }
 }
 
-pub(super) fn problem(spec: &ProblemSpec, data: &[String]) -> Subject {
-    subject(spec.kind.name(), spec.kind.name(), spec.kind.params(), &spec.variant, data)
+pub(super) fn problem(spec: &ProblemSpec, data: &[String], folder: &Path) -> Subject {
+    subject(spec.kind.name(), spec.kind.name(), spec.kind.params(), &spec.variant, data, folder)
 }
 
 pub(super) fn method(spec: &MethodSpec) -> Subject {
     let name = spec.method.name();
     let definition = spec.formula.as_ref().map_or(name.into(), |texts| format!("{texts:?}"));
-    subject(name, &definition, spec.method.params(), &spec.variant, &[])
+    subject(name, &definition, spec.method.params(), &spec.variant, &[], Path::new(""))
 }

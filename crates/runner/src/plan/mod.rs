@@ -39,7 +39,7 @@ impl Plan {
             .problems
             .iter()
             .zip(&data)
-            .map(|(spec, data)| identity::problem(spec, data))
+            .map(|(spec, data)| identity::problem(spec, data, config.source.folder()))
             .collect();
         let methods: Vec<_> = config.methods.iter().map(identity::method).collect();
         let protocol = digest(&serde_json::to_vec(&config.protocol)?);

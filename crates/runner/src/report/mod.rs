@@ -10,6 +10,7 @@ mod plot;
 mod profiles;
 mod ranking;
 mod rates;
+mod remarks;
 mod results;
 pub(crate) mod statistics;
 mod summaries;
@@ -34,8 +35,9 @@ pub(crate) struct Report<'a> {
 /// Writes the CSV files and the manifest, and with `is_full` the tables, figures and page too.
 pub(crate) fn write<'a>(store: &Store, sweep: &'a Sweep, is_full: bool) -> Result<Report<'a>> {
     let (results, mut files) = data::write(store, sweep)?;
-    let mut remarks = results.remarks();
+    let mut remarks = remarks::remarks(&results);
     if !is_full {
+        store.replace_outputs(sweep, files, false)?;
         return Ok(Report { results, remarks, figures: Vec::new() });
     }
     let (levels, goals) =
@@ -70,7 +72,7 @@ pub(crate) fn write<'a>(store: &Store, sweep: &'a Sweep, is_full: bool) -> Resul
         "index.html".into(),
         html::render(&results, &sections, &figures, &remarks)?.as_bytes(),
     )?);
-    store.replace_outputs(&files)?;
+    store.replace_outputs(sweep, files, true)?;
     Ok(Report {
         results,
         remarks,

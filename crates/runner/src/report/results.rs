@@ -1,11 +1,11 @@
 //! A sweep's stored runs, grouped by problem and method.
 
 use super::rates::Rate;
-use crate::console::counted;
+
 use crate::metric::Cost;
 use crate::store::{Record, RunRef, RunResult, Snapshot, Status, Store, Sweep};
 use anyhow::Result;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 pub(crate) struct Finished<'a> {
     pub run: &'a RunRef,
@@ -176,81 +176,5 @@ impl<'a> Results<'a> {
             format!("{problem} / {method} / seed {}", seeds.join(", "))
         };
         self.groups.iter().filter(|group| !group.missing.is_empty()).map(line).collect()
-    }
-
-    /// All that a reader must know before trusting the numbers, each thing once.
-    pub fn remarks(&self) -> Vec<String> {
-        let (sweep, mut remarks) =
-            (self.sweep, BTreeMap::<(String, String), BTreeSet<&str>>::new());
-        let mut reference_residuals = BTreeMap::new();
-        for Finished { run, result, .. } in self.finished() {
-            let (problem, method) =
-                (&sweep.problems[run.problem].label, &sweep.methods[run.method].label);
-            let ending =
-                result.message.iter().map(|message| format!("{}: {message}", result.status.name()));
-            let is_averaged = sweep.methods[run.method]
-                .params
-                .get("average")
-                .is_some_and(|value| value == "true");
-            let is_stuck = is_averaged
-                && sweep.protocol.metric.is_residual()
-                && !result.uses_certificate
-                && result.status != Status::Converged;
-            let averaged = is_stuck.then(|| "an average's tangent residual need not vanish where M jumps; consider `gap` or `fixed-point-residual`".into());
-            for text in ending.chain(result.warnings.iter().cloned()).chain(averaged) {
-                remarks.entry((method.clone(), text)).or_default().insert(problem);
-            }
-            let certificate = result.uses_certificate.then(|| "the residual is the certificate, as the tangent residual has no robust closed form".into());
-            for text in result.notes.iter().cloned().chain(certificate) {
-                remarks.entry((String::new(), text)).or_default().insert(problem);
-            }
-            if let Some(residual) = result.reference_residual {
-                let worst = reference_residuals.entry(problem).or_insert(0.0f64);
-                *worst = worst.max(residual.0);
-            }
-        }
-        let mut lines: Vec<String> = remarks
-            .into_iter()
-            .map(|((method, text), problems)| {
-                let first: Vec<&str> = problems.iter().copied().take(3).collect();
-                let more = if problems.len() > 3 {
-                    format!(" and {} more", problems.len() - 3)
-                } else {
-                    String::new()
-                };
-                format!(
-                    "{method}{}{}{more}: {text}",
-                    if method.is_empty() { "" } else { " on " },
-                    first.join(", ")
-                )
-            })
-            .collect();
-        for (problem, residual) in reference_residuals {
-            let caution = if residual > 1e-9 { ", too large to trust values near it" } else { "" };
-            lines.push(format!("{problem}: measured against a computed solution whose own residual is at most {residual:.1e}{caution}"));
-        }
-        let machines: BTreeSet<_> =
-            self.finished().map(|finished| &finished.result.machine).collect();
-        if machines.len() > 1 {
-            let shown: Vec<String> = machines
-                .iter()
-                .map(|m| {
-                    format!("{} with {} and {} a run", m.cpu, m.simd, counted(m.threads, "thread"))
-                })
-                .collect();
-            lines.push(format!(
-                "times are not comparable, as they come from different CPUs or thread counts: {}",
-                shown.join("; ")
-            ));
-        }
-        let builds: BTreeSet<&str> =
-            self.finished().map(|finished| finished.run.build.as_str()).collect();
-        if builds.len() > 1 {
-            lines.push(format!(
-                "the runs come from different builds: {}",
-                Vec::from_iter(builds).join(", ")
-            ));
-        }
-        lines
     }
 }

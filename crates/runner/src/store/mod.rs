@@ -17,7 +17,8 @@ use crate::error::bad_input;
 use anyhow::Result;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::{Component, Path, PathBuf};
 use std::{fmt, fs, io};
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -208,18 +209,31 @@ impl Store {
         file.lock().ok().map(|()| file)
     }
 
-    /// Records the files that a report made, and removes those of the report before that it did not.
-    pub fn replace_outputs(&self, files: &[String]) -> Result<()> {
+    /// Records the files that a report of `sweep` made, and removes the earlier ones that it did
+    /// not make. Unless `is_complete`, those of an earlier report of the same sweep stay.
+    pub fn replace_outputs(
+        &self,
+        sweep: &Sweep,
+        files: Vec<String>,
+        is_complete: bool,
+    ) -> Result<()> {
         let path = self.root.join("outputs.jsonl");
-        let current: std::collections::HashSet<_> = files.iter().collect();
-        for old in load::<Vec<String>>(&path).unwrap_or_default() {
-            let is_inside = Path::new(&old)
-                .components()
-                .all(|part| matches!(part, std::path::Component::Normal(_)));
-            if is_inside && !current.contains(&old) {
+        let shown = digest(&serde_json::to_vec(&(
+            &sweep.runs,
+            &sweep.problems,
+            &sweep.methods,
+            &sweep.report,
+        ))?);
+        let (shown_before, earlier): (String, BTreeSet<String>) = load(&path).unwrap_or_default();
+        let mut files = BTreeSet::from_iter(files);
+        if !is_complete && shown == shown_before {
+            files.extend(earlier.iter().cloned());
+        }
+        for old in earlier.difference(&files) {
+            if Path::new(old).components().all(|part| matches!(part, Component::Normal(_))) {
                 let _ = fs::remove_file(self.folder.join(old));
             }
         }
-        save(&path, &files)
+        save(&path, &(shown, files))
     }
 }

@@ -113,6 +113,16 @@ fn a_bad_config_exits_2_with_line_and_cause_before_anything_runs() {
 }
 
 #[test]
+fn greek_parameters_need_no_quotes() {
+    let config = "max_iterations = 9\nproblem.kind = 'rotation'\n[[method]]\nname = 'fast-rfb'\nα = 5\n\
+[[method]]\nname = 'm'\nparams = { γ₁ = [0.1, 0.2], β = 1 }\nupdate = 'z = β·z − γ₁·F(z)'";
+    assert_eq!(
+        column(&Folder::new().sweep(config), "method"),
+        ["fast-rfb alpha=5", "m γ₁=0.1 β=1", "m γ₁=0.2 β=1"]
+    );
+}
+
+#[test]
 fn paths_are_relative_to_the_config_and_may_be_globs() {
     let folder = Folder::new();
     folder.write("a [b]/data/1.csv", "1,0\n0,1\n").write("a [b]/data/2.csv", "3,-1\n-2,1\n");

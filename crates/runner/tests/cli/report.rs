@@ -116,6 +116,10 @@ fn a_grid_gets_a_heat_map_and_outdated_figures_go() {
         .for_each(|row| assert_has(&folder.read(name), &format!("\n{}\n", row["iterations"])));
     folder.write("c.toml", config).exits(0, "run c.toml --out out");
     assert!(!folder.path(name).exists() && folder.path("out/figures/mine.png").exists());
+    folder.exits(0, "run c.toml --out out --no-report");
+    assert!(folder.path("out/index.html").exists());
+    folder.sweep(SMALL);
+    assert!(!folder.path("out/index.html").exists());
 }
 
 #[test]

@@ -10,6 +10,9 @@ const COLOURS: [u32; 8] =
 const DASHES: [&str; 8] =
     ["none", "55 22", "12 16", "60 18 12 18", "28 16", "50 14 10 14 10 14", "90 22", "150 18"];
 
+/// For each round through the colours, so that one colour's first patterns are far apart.
+const DASH_SHIFTS: [usize; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
+
 /// The methods that have a style of their own in every sweep. The gap leaves the eighth colour
 /// for a variant beside the paper's seven.
 const RESERVED: [&str; 23] = [
@@ -27,7 +30,7 @@ const RESERVED: [&str; 23] = [
     "graal",
     "agraal",
     "feg",
-    "halpern-pd",
+    "app",
     "eag",
     "aeg",
     "apeg",
@@ -35,7 +38,7 @@ const RESERVED: [&str; 23] = [
     "frb-linesearch",
     "apd",
     "fast-ogda",
-    "app",
+    "halpern-pd",
 ];
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -50,7 +53,7 @@ impl Style {
     fn numbered(slot: usize) -> Self {
         Self {
             colour: COLOURS[slot % COLOURS.len()],
-            dashes: DASHES[(slot + slot / COLOURS.len()) % DASHES.len()],
+            dashes: DASHES[(slot + DASH_SHIFTS[slot / COLOURS.len()]) % DASHES.len()],
         }
     }
 
