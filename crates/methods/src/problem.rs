@@ -57,6 +57,11 @@ pub trait Problem: Send + Sync {
         None
     }
 
+    /// As [`Problem::tangent_residual_squared`], where that is quicker without storing `F(z)`.
+    fn fused_residual_squared(&self, _z: &[f64]) -> Option<[f64; 2]> {
+        None
+    }
+
     /// A solution known in closed form.
     fn solution(&self) -> Option<Vec<f64>> {
         None

@@ -1,9 +1,9 @@
 //! Runs compiled formulas on preallocated buffers.
 
 use super::code::*;
-use crate::kernels::{assign, distance, dot};
+use crate::kernels::{assign, distance, dot, from_fn};
 use crate::{Oracle, Setup, Solver, Vector};
-use std::array::from_fn;
+
 use std::sync::Arc;
 
 /// The passes that all `while` loops together may make in one iteration.
@@ -105,11 +105,14 @@ impl State {
     ) {
         let single: [f64; S] = from_fn(|i| self.scalars[terms.singles[i].0]);
         let difference: [f64; D] = from_fn(|i| self.scalars[terms.differences[i].0]);
-        let inputs: [&[f64]; N] = from_fn(|i| match i.checked_sub(S) {
-            None => self.vector(terms.singles[i].1),
-            Some(j) if j % 2 == 0 => self.vector(terms.differences[j / 2].1),
-            Some(j) => self.vector(terms.differences[j / 2].2),
-        });
+        let inputs: [&[f64]; N] = from_fn(
+            #[inline(always)]
+            |i| match i.checked_sub(S) {
+                None => self.vector(terms.singles[i].1),
+                Some(j) if j % 2 == 0 => self.vector(terms.differences[j / 2].1),
+                Some(j) => self.vector(terms.differences[j / 2].2),
+            },
+        );
         assign(out, inputs, move |entries| {
             // Adding to -0.0 changes no number, so the compiler drops the first addition.
             let mut total = -0.0;

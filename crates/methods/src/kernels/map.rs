@@ -2,8 +2,7 @@
 
 use super::simd::vectorized;
 use super::threads::{CHUNK, is_threaded, midpoint};
-use super::{BLOCK, Block, of_length};
-use std::array::from_fn;
+use super::{BLOCK, Block, block_at, from_fn, of_length};
 
 /// Sets `output` to `rule` of the entries of `inputs`.
 #[inline]
@@ -72,7 +71,7 @@ fn update_otherwise<const O: usize, const I: usize, const M: usize>(
     }
     let (middle, rest) = (midpoint(len), len - midpoint(len));
     let mut halves = outputs.map(|output| output.split_at_mut(middle));
-    let left = from_fn(|j| std::mem::take(&mut halves[j].0));
+    let left = std::array::from_fn(|j| std::mem::take(&mut halves[j].0));
     let right = halves.map(|(_, right)| right);
     rayon::join(
         move || {
@@ -92,12 +91,6 @@ fn update_otherwise<const O: usize, const I: usize, const M: usize>(
             )
         },
     );
-}
-
-#[inline(always)]
-fn block_at(vector: &[f64], start: usize) -> Block {
-    let block = &vector[start..][..BLOCK];
-    from_fn(|i| block[i])
 }
 
 #[inline(always)]
@@ -137,8 +130,8 @@ fn update_blocks<const O: usize, const I: usize, const M: usize>(
     let (last, count) = (len - BLOCK, len / BLOCK);
     let tail: [Block; O] = apply(
         from_fn(|j| block_at(outputs[j], last)),
-        from_fn::<_, I, _>(|j| block_at(inputs[j], last)),
-        from_fn::<_, M, _>(|j| block_at(mirrored[j], 0)),
+        from_fn::<_, I>(|j| block_at(inputs[j], last)),
+        from_fn::<_, M>(|j| block_at(mirrored[j], 0)),
         rule,
     );
     let written = outputs.each_mut().map(|output| &mut output.as_chunks_mut::<BLOCK>().0[..count]);

@@ -11,8 +11,8 @@ mod threads;
 mod vector;
 
 pub use map::{assign, update, update_mirrored};
-pub use reduce::{distance, dot, norm, norm_squared, sum};
-pub use simd::SimdLevel;
+pub use reduce::{distance, dot, norm, norm_squared, sum, sum_mirrored};
+pub use simd::{SimdLevel, vectorized};
 pub use threads::{CHUNK_ALIGNMENT, for_chunks, with_threads};
 pub use vector::{Vector, with_scratch};
 
@@ -20,6 +20,22 @@ pub use vector::{Vector, with_scratch};
 const BLOCK: usize = 8;
 
 type Block = [f64; BLOCK];
+
+/// As [`std::array::from_fn`], which the compiler sometimes leaves as a call in a hot loop.
+#[inline(always)]
+pub(crate) fn from_fn<T: Copy + Default, const N: usize>(entry: impl Fn(usize) -> T) -> [T; N] {
+    let mut array = [T::default(); N];
+    for (i, place) in array.iter_mut().enumerate() {
+        *place = entry(i);
+    }
+    array
+}
+
+#[inline(always)]
+fn block_at(vector: &[f64], start: usize) -> Block {
+    let block = &vector[start..][..BLOCK];
+    from_fn(|i| block[i])
+}
 
 #[inline(always)]
 fn of_length(vector: &[f64], len: usize) -> &[f64] {

@@ -2,8 +2,8 @@
 
 use super::simd::vectorized;
 use super::threads::{CHUNK, is_threaded, midpoint};
-use super::{BLOCK, Block, of_length};
-use std::array::from_fn;
+use super::{BLOCK, Block, block_at, from_fn, of_length};
+
 use std::hint::black_box;
 
 /// Sums `term` over the entries of `inputs`.
@@ -15,58 +15,110 @@ pub fn sum<const I: usize>(
     inputs: [&[f64]; I],
     term: impl Fn([f64; I]) -> f64 + Copy + Send,
 ) -> f64 {
+    sum_mirrored(inputs, [], move |entries, []| term(entries))
+}
+
+/// As [`sum`], with further inputs that are read from their last entry to their first.
+#[inline]
+pub fn sum_mirrored<const I: usize, const M: usize>(
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    term: impl Fn([f64; I], [f64; M]) -> f64 + Copy + Send,
+) -> f64 {
     if inputs[0].len() > CHUNK {
-        return sum_halves(inputs, term);
+        return sum_halves(inputs, mirrored, term);
     }
     vectorized(
         #[inline(always)]
-        || sum_blocks(inputs, term),
+        || sum_blocks(inputs, mirrored, term),
     )
 }
 
 #[inline(always)]
-fn add_terms<const I: usize>(
+fn add_terms<const I: usize, const M: usize>(
     mut totals: Block,
-    blocks: [Block; I],
-    term: impl Fn([f64; I]) -> f64,
+    inputs: [Block; I],
+    mirrored: [Block; M],
+    term: impl Fn([f64; I], [f64; M]) -> f64,
 ) -> Block {
     for (i, total) in totals.iter_mut().enumerate() {
-        *total += term(from_fn(|j| blocks[j][i]));
+        *total += term(from_fn(|j| inputs[j][i]), from_fn(|j| mirrored[j][BLOCK - 1 - i]));
     }
     totals
 }
 
 #[inline(always)]
-fn sum_blocks<const I: usize>(inputs: [&[f64]; I], term: impl Fn([f64; I]) -> f64 + Copy) -> f64 {
+fn sum_blocks<const I: usize, const M: usize>(
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    term: impl Fn([f64; I], [f64; M]) -> f64 + Copy,
+) -> f64 {
     let len = inputs[0].len();
     let inputs: [&[f64]; I] = from_fn(|j| of_length(inputs[j], len));
-    let blocks: [&[Block]; I] = from_fn(|j| inputs[j].as_chunks().0);
-    let pairs: [&[[Block; 2]]; I] = from_fn(|j| blocks[j].as_chunks().0);
+    let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
+    if len < BLOCK {
+        let mut total = 0.0;
+        for i in 0..len {
+            total += term(from_fn(|j| inputs[j][i]), from_fn(|j| mirrored[j][len - 1 - i]));
+        }
+        return total;
+    }
+    let (count, pairs) = (len / BLOCK, len / BLOCK / 2);
+    let forward: [&[Block]; I] = from_fn(|j| &inputs[j].as_chunks().0[..count]);
+    let backward: [&[Block]; M] = from_fn(|j| &mirrored[j].as_rchunks().1[..count]);
+    let forward_pairs: [&[[Block; 2]]; I] = from_fn(|j| &forward[j].as_chunks().0[..pairs]);
+    let backward_pairs: [&[[Block; 2]]; M] = from_fn(|j| &backward[j].as_rchunks().1[..pairs]);
     // Two blocks of partial sums hide the latency of an addition.
-    let (mut even, mut odd, count) = ([0.0; BLOCK], [0.0; BLOCK], len / BLOCK);
-    #[expect(clippy::needless_range_loop, reason = "it indexes each input, not the array of them")]
-    for pair in 0..count / 2 {
-        even = add_terms(even, from_fn(|j| pairs[j][pair][0]), term);
-        odd = add_terms(odd, from_fn(|j| pairs[j][pair][1]), term);
+    let (mut even, mut odd) = ([0.0; BLOCK], [0.0; BLOCK]);
+    for pair in 0..pairs {
+        let ahead: [[Block; 2]; I] = from_fn(|j| forward_pairs[j][pair]);
+        let behind: [[Block; 2]; M] = from_fn(|j| backward_pairs[j][pairs - 1 - pair]);
+        even = add_terms(even, from_fn(|j| ahead[j][0]), from_fn(|j| behind[j][1]), term);
+        odd = add_terms(odd, from_fn(|j| ahead[j][1]), from_fn(|j| behind[j][0]), term);
     }
     if count % 2 == 1 {
-        even = add_terms(even, from_fn(|j| blocks[j][count - 1]), term);
+        even =
+            add_terms(even, from_fn(|j| forward[j][count - 1]), from_fn(|j| backward[j][0]), term);
     }
     // Seeing the last additions, the compiler would narrow the whole loop to two lanes.
     let lanes: Block = black_box(from_fn(|i| even[i] + odd[i]));
     let four: [f64; 4] = from_fn(|i| lanes[i] + lanes[i + 4]);
-    let total = (four[0] + four[2]) + (four[1] + four[3]);
-    (count * BLOCK..len).fold(total, |total, i| total + term(from_fn(|j| inputs[j][i])))
+    let mut rest = 0.0;
+    if !len.is_multiple_of(BLOCK) {
+        // The last entries come from a block that overlaps the one before.
+        let ends =
+            (from_fn(|j| block_at(inputs[j], len - BLOCK)), from_fn(|j| block_at(mirrored[j], 0)));
+        for term in
+            &black_box(add_terms([-0.0; BLOCK], ends.0, ends.1, term))[BLOCK - len % BLOCK..]
+        {
+            rest += term;
+        }
+    }
+    (four[0] + four[2]) + (four[1] + four[3]) + rest
 }
 
 #[inline(never)]
-fn sum_halves<const I: usize>(
+fn sum_halves<const I: usize, const M: usize>(
     inputs: [&[f64]; I],
-    term: impl Fn([f64; I]) -> f64 + Copy + Send,
+    mirrored: [&[f64]; M],
+    term: impl Fn([f64; I], [f64; M]) -> f64 + Copy + Send,
 ) -> f64 {
     let middle = midpoint(inputs[0].len());
-    let left = move || sum(inputs.map(|input| &input[..middle]), term);
-    let right = move || sum(inputs.map(|input| &input[middle..]), term);
+    let rest = inputs[0].len() - middle;
+    let left = move || {
+        sum_mirrored(
+            inputs.map(|input| &input[..middle]),
+            mirrored.map(|input| &input[rest..]),
+            term,
+        )
+    };
+    let right = move || {
+        sum_mirrored(
+            inputs.map(|input| &input[middle..]),
+            mirrored.map(|input| &input[..rest]),
+            term,
+        )
+    };
     let (left, right) = if is_threaded() { rayon::join(left, right) } else { (left(), right()) };
     left + right
 }

@@ -65,6 +65,6 @@ fn choose_arch() -> Arch {
 
 /// Runs `work` compiled for the active level. Mark the closure `#[inline(always)]`.
 #[inline(always)]
-pub(super) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     ARCH.get().unwrap_or_else(choose_arch).dispatch(work)
 }

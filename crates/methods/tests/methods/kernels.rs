@@ -7,7 +7,7 @@ fn wave(len: usize, phase: f64) -> Vec<f64> {
 /// A sum and two in-place outputs, on slices that start anywhere in a cache line.
 fn exercise(len: usize) -> (f64, Vec<f64>, Vec<f64>) {
     let (skip, mut a, mut b, c) = (len % 7, wave(len + 7, 0.0), wave(len, 1.0), wave(len, 2.0));
-    let total = sum([&b, &c], |[b, c]| b * c + b.abs());
+    let total = sum_mirrored([&b], [&c], |[b], [c]| b * c + b.abs());
     update_mirrored([&mut a[skip..skip + len], &mut b], [&c], [&c], |[a, b], [c], [mirrored]| {
         [a + 0.3 * (b - c), clip(b - mirrored, -9.0, 9.0)]
     });
@@ -21,7 +21,7 @@ fn every_level_and_thread_count_gives_the_bits_of_a_plain_loop() {
     for len in (0..70).chain([199, 1001, 32_769, 100_003]) {
         let (a, b, c) = (wave(len + 7, 0.0), wave(len, 1.0), wave(len, 2.0));
         let portable = levels[0].scope(|| exercise(len));
-        let terms = || b.iter().zip(&c).map(|(b, c)| b * c + b.abs());
+        let terms = || b.iter().zip(c.iter().rev()).map(|(b, c)| b * c + b.abs());
         assert!(
             (portable.0 - terms().sum::<f64>()).abs() <= 1e-12 * terms().map(f64::abs).sum::<f64>()
         );

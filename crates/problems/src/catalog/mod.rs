@@ -10,6 +10,7 @@ mod nash_cournot;
 mod paper;
 mod rotation;
 mod stencil;
+mod stencil_fused;
 mod sun;
 mod tv_denoising;
 

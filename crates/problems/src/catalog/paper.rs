@@ -1,7 +1,8 @@
 //! The problems of section 4 of the Fast RFB paper, and Ouyang and Xu's, from which they derive.
 
 use super::size;
-use super::stencil::{Stencil, StencilEnergy, primal_operator};
+use super::stencil::{Stencil, StencilEnergy};
+use super::stencil_fused::{MIN_SIZE, cone_residual, equality_residual, primal_operator};
 use crate::ProblemKind;
 use crate::convex::{Cone, L1};
 use crate::error::Result;
@@ -25,14 +26,17 @@ fn program(weight: f64, last_rhs: f64, cone: Cone) -> Result<ConeProgram> {
     let b: Vec<f64> = (1..=n).map(|i| if i < n { 0.25 } else { last_rhs }).collect();
     let mut program =
         ConeProgram::cone_program(L1(weight), StencilEnergy(Stencil(n)), Stencil(n), &b, &[cone])?;
-    program.coupling.fused_primal = Some(primal_operator);
+    program.coupling.fused_primal = (n >= MIN_SIZE).then_some(primal_operator);
     Ok(program)
 }
 
 /// With the paper's `L`, which is well above the true constant; its tables depend on it.
 fn paper_program(cone: Cone) -> Result<ConeProgram> {
     let norm = Stencil(cone.dim()).norm();
-    Ok(program(1.0, -1.0, cone)?.with_lipschitz((2.0 * norm * norm + norm).hypot(norm)))
+    let mut program = program(1.0, -1.0, cone)?;
+    let residual = if matches!(cone, Cone::Zero(_)) { equality_residual } else { cone_residual };
+    program.fused_residual = (cone.dim() >= MIN_SIZE).then_some(residual);
+    Ok(program.with_lipschitz((2.0 * norm * norm + norm).hypot(norm)))
 }
 
 /// `x` followed by `λ = −A⁻¹(∇h(x) + weight·sign x)`.

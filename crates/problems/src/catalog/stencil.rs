@@ -21,45 +21,18 @@ impl Stencil {
 }
 
 #[inline(always)]
-fn row([upper, lower]: [f64; 2]) -> f64 {
+pub(super) fn row([upper, lower]: [f64; 2]) -> f64 {
     0.25 * (upper - lower)
 }
 
 #[inline(always)]
-fn hessian_row([before, x, after]: [f64; 3]) -> f64 {
+pub(super) fn hessian_row([before, x, after]: [f64; 3]) -> f64 {
     0.125 * ((x - before) - (after - x))
 }
 
 /// The last entry of `∇h(x)`.
-fn last_gradient(x: &[f64]) -> f64 {
+pub(super) fn last_gradient(x: &[f64]) -> f64 {
     0.125 * (x[x.len() - 1] - x[x.len() - 2]) - 0.25
-}
-
-/// Writes `∇h(x) + Aᵀλ` in one pass.
-pub(super) fn primal_operator(x: &[f64], dual: &[f64], out: &mut [f64]) {
-    // A head of one cache line leaves the rest aligned.
-    if x.len() > 16 { primal_rows::<8>(x, dual, out) } else { primal_rows::<1>(x, dual, out) }
-}
-
-#[inline(always)]
-fn primal_rows<const HEAD: usize>(x: &[f64], dual: &[f64], out: &mut [f64]) {
-    let last = x.len() - 1;
-    // A difference, as the compiler vectorises the sum of two like terms badly.
-    let rule = |neighbours, [upper, lower]: [f64; 2]| hessian_row(neighbours) - row([lower, upper]);
-    let (x_head, dual_end) = (&x[..=HEAD], &dual[last - HEAD..=last]);
-    let head: [f64; HEAD] = std::array::from_fn(|i| {
-        rule(
-            [if i > 0 { x_head[i - 1] } else { 0.0 }, x_head[i], x_head[i + 1]],
-            [dual_end[HEAD - i], dual_end[HEAD - 1 - i]],
-        )
-    });
-    out[..HEAD].copy_from_slice(&head);
-    let neighbours = [&x[HEAD - 1..last - 1], &x[HEAD..last], &x[HEAD + 1..]];
-    let pairs = [&dual[1..=last - HEAD], &dual[..last - HEAD]];
-    update_mirrored([&mut out[HEAD..last]], neighbours, pairs, move |_, neighbours, pair| {
-        [rule(neighbours, pair)]
-    });
-    out[last] = last_gradient(x) + row([dual[0], 0.0]);
 }
 
 impl LinearOperator for Stencil {

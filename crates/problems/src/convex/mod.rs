@@ -72,9 +72,17 @@ fn interval_residual_squared(v: f64, lower: f64, upper: f64) -> f64 {
     residual * residual
 }
 
+/// `dist(0, weight·∂|x| + v)²`.
+#[inline(always)]
+pub(crate) fn kink_residual_squared(x: f64, v: f64, weight: f64) -> f64 {
+    let lower = if x > 0.0 { weight } else { -weight };
+    let upper = if x < 0.0 { -weight } else { weight };
+    interval_residual_squared(v, lower, upper)
+}
+
 /// `dist(0, N(x) + v)²`, with `N` the normal cone of `[lower, upper]`.
 #[inline(always)]
-fn bound_residual_squared(x: f64, v: f64, lower: f64, upper: f64) -> f64 {
+pub(crate) fn bound_residual_squared(x: f64, v: f64, lower: f64, upper: f64) -> f64 {
     let down = if x == lower { f64::NEG_INFINITY } else { 0.0 };
     let up = if x == upper { f64::INFINITY } else { 0.0 };
     let outside = if (x < lower) | (x > upper) { f64::INFINITY } else { 0.0 };

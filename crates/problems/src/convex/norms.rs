@@ -1,6 +1,6 @@
 //! Finite functions. Each holds its weight, which must not be negative.
 
-use super::{Convex, interval_residual_squared};
+use super::{Convex, kink_residual_squared};
 use monobench_methods::kernels::{clip, norm_squared, sum, update};
 
 /// The zero function.
@@ -51,11 +51,7 @@ impl Convex for L1 {
 
     fn tangent_squared(&self, x: &[f64], v: &[f64]) -> Option<f64> {
         let weight = self.0;
-        Some(sum([x, v], move |[x, v]| {
-            let lower = if x > 0.0 { weight } else { -weight };
-            let upper = if x < 0.0 { -weight } else { weight };
-            interval_residual_squared(v, lower, upper)
-        }))
+        Some(sum([x, v], move |[x, v]| kink_residual_squared(x, v, weight)))
     }
 
     // Each term is nonnegative, and the terms in `at` cancel exactly, so nothing large is subtracted.

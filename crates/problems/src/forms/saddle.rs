@@ -36,6 +36,8 @@ pub trait Coupling: Send + Sync + Sized {
     }
 }
 
+type FusedResidual = fn(&[f64], &[f64]) -> [f64; 2];
+
 /// A convex-concave saddle problem with smooth coupling. On it Fast RFB is the paper's Algorithm 2.
 pub struct SaddleProblem<C> {
     pub(crate) f: Arc<dyn Convex>,
@@ -44,6 +46,8 @@ pub struct SaddleProblem<C> {
     primal_dim: usize,
     lipschitz: f64,
     solution: Option<Vec<f64>>,
+    /// The tangent residual straight from `x` and `λ`.
+    pub(crate) fused_residual: Option<FusedResidual>,
 }
 
 impl<C: Coupling> SaddleProblem<C> {
@@ -53,7 +57,7 @@ impl<C: Coupling> SaddleProblem<C> {
         // The plain zero function is the quickest of its spellings.
         let [f, g] =
             [f, g].map(|function| if function.is_zero() { Arc::new(Zero) } else { function });
-        Self { f, coupling, g, primal_dim, lipschitz, solution: None }
+        Self { f, coupling, g, primal_dim, lipschitz, solution: None, fused_residual: None }
     }
 
     /// States a saddle point `(x*, λ*)`.
@@ -116,6 +120,11 @@ impl<C: Coupling> Problem for SaddleProblem<C> {
     fn tangent_residual_squared(&self, z: &[f64], f: &[f64]) -> Option<[f64; 2]> {
         let ((x, dual), (f_x, f_dual)) = (self.split(z), self.split(f));
         Some([self.f.tangent_squared(x, f_x)?, self.g.tangent_squared(dual, f_dual)?])
+    }
+
+    fn fused_residual_squared(&self, z: &[f64]) -> Option<[f64; 2]> {
+        let (x, dual) = self.split(z);
+        self.fused_residual.map(|residual| residual(x, dual))
     }
 
     fn solution(&self) -> Option<Vec<f64>> {

@@ -2,6 +2,7 @@
 
 mod dense;
 mod entries;
+mod pages;
 mod sparse;
 pub(crate) mod spectrum;
 

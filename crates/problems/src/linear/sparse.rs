@@ -4,9 +4,10 @@
 //! ELLPACK), which gives eight independent sums and loops of predictable length. Each row is
 //! still summed from left to right.
 
+use super::pages::Pages;
 use super::{Entries, Output};
 use faer::sparse::{SparseRowMat, Triplet};
-use monobench_methods::kernels::{CHUNK_ALIGNMENT, for_chunks};
+use monobench_methods::kernels::{CHUNK_ALIGNMENT, for_chunks, vectorized};
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -36,8 +37,8 @@ struct Slice {
 pub(super) struct Sliced {
     shape: (usize, usize),
     slices: Vec<Slice>,
-    indices: Vec<[u32; LANES]>,
-    values: Vec<[f64; LANES]>,
+    indices: Pages<[u32; LANES]>,
+    values: Pages<[f64; LANES]>,
     /// The lane, column and value of the entries by which longer rows exceed the shortest.
     rest: Vec<(u8, u32, f64)>,
 }
@@ -56,13 +57,8 @@ impl Sliced {
         drop(triplets);
         let (indices, values) = (matrix.col_idx(), matrix.val());
         let span = |row: usize| if row < entries.rows { matrix.row_range(row) } else { 0..0 };
-        let mut sliced = Self {
-            shape: matrix.shape(),
-            slices: Vec::new(),
-            indices: Vec::new(),
-            values: Vec::new(),
-            rest: Vec::new(),
-        };
+        let (mut slices, mut rest) = (Vec::new(), Vec::new());
+        let (mut shared_indices, mut shared_values) = (Vec::new(), Vec::new());
         for window in (0..entries.rows).step_by(CHUNK_ALIGNMENT) {
             let mut order: Vec<usize> =
                 (0..(entries.rows - window).min(CHUNK_ALIGNMENT).next_multiple_of(LANES)).collect();
@@ -70,22 +66,28 @@ impl Sliced {
             for rows in order.as_chunks::<LANES>().0 {
                 let spans = rows.map(|row| span(window + row));
                 let (first_shared, first_rest, depth) =
-                    (sliced.values.len() as u32, sliced.rest.len() as u32, spans[0].len());
+                    (shared_values.len() as u32, rest.len() as u32, spans[0].len());
                 for k in 0..depth {
-                    sliced.indices.push(from_fn(|lane| indices[spans[lane].start + k]));
-                    sliced.values.push(from_fn(|lane| values[spans[lane].start + k]));
+                    shared_indices.push(from_fn(|lane| indices[spans[lane].start + k]));
+                    shared_values.push(from_fn(|lane| values[spans[lane].start + k]));
                 }
                 for (lane, span) in (0..).zip(spans) {
-                    sliced.rest.extend(span.skip(depth).map(|k| (lane, indices[k], values[k])));
+                    rest.extend(span.skip(depth).map(|k| (lane, indices[k], values[k])));
                 }
-                let (shared, rest) = (
-                    first_shared..sliced.values.len() as u32,
-                    first_rest..sliced.rest.len() as u32,
-                );
-                sliced.slices.push(Slice { rows: rows.map(|row| row as u8), shared, rest });
+                slices.push(Slice {
+                    rows: rows.map(|row| row as u8),
+                    shared: first_shared..shared_values.len() as u32,
+                    rest: first_rest..rest.len() as u32,
+                });
             }
         }
-        sliced
+        Self {
+            shape: matrix.shape(),
+            slices,
+            indices: shared_indices.into(),
+            values: shared_values.into(),
+            rest,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -96,28 +98,36 @@ impl Sliced {
         assert_eq!((out.len(), x.len()), self.shape, "vector lengths do not fit the matrix");
         let cost = 1 + 4 * (LANES * self.values.len() + self.rest.len()) / self.len().max(1);
         for_chunks(out, cost, |offset, chunk| {
-            for (start, out) in
-                (offset..).step_by(CHUNK_ALIGNMENT).zip(chunk.chunks_mut(CHUNK_ALIGNMENT))
-            {
-                let mut products = [0.0; CHUNK_ALIGNMENT];
-                for slice in &self.slices[start / LANES..][..out.len().div_ceil(LANES)] {
-                    for (row, total) in slice.rows.into_iter().zip(self.totals(slice, x)) {
-                        products[usize::from(row)] = total;
-                    }
-                }
-                match output {
-                    Output::Set => out.copy_from_slice(&products[..out.len()]),
-                    Output::Add => {
-                        out.iter_mut().zip(&products).for_each(|(out, product)| *out += product)
-                    }
-                    Output::SubtractFrom(b) => {
-                        out.iter_mut()
-                            .zip(b[start..].iter().zip(&products))
-                            .for_each(|(out, (b, product))| *out = b - product);
-                    }
+            vectorized(
+                #[inline(always)]
+                || self.multiply_rows(offset, x, output, chunk),
+            );
+        });
+    }
+
+    #[inline(always)]
+    fn multiply_rows(&self, offset: usize, x: &[f64], output: Output, chunk: &mut [f64]) {
+        for (start, out) in
+            (offset..).step_by(CHUNK_ALIGNMENT).zip(chunk.chunks_mut(CHUNK_ALIGNMENT))
+        {
+            let mut products = [0.0; CHUNK_ALIGNMENT];
+            for slice in &self.slices[start / LANES..][..out.len().div_ceil(LANES)] {
+                for (row, total) in slice.rows.into_iter().zip(self.totals(slice, x)) {
+                    products[usize::from(row)] = total;
                 }
             }
-        });
+            match output {
+                Output::Set => out.copy_from_slice(&products[..out.len()]),
+                Output::Add => {
+                    out.iter_mut().zip(&products).for_each(|(out, product)| *out += product)
+                }
+                Output::SubtractFrom(b) => {
+                    out.iter_mut()
+                        .zip(b[start..].iter().zip(&products))
+                        .for_each(|(out, (b, product))| *out = b - product);
+                }
+            }
+        }
     }
 
     #[inline(always)]

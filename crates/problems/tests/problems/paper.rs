@@ -68,6 +68,19 @@ fn the_stencil_is_the_papers_matrix() {
 }
 
 #[test]
+fn the_fused_residual_is_the_plain_one() {
+    for (kind, n) in ["paper-equality", "paper-cone"]
+        .into_iter()
+        .flat_map(|kind| (9..50).chain([70_001]).map(move |n| (kind, n)))
+    {
+        let (problem, mut z) = (sized(kind, n), sines(2 * n));
+        problem.resolvent(0.3, &mut z);
+        let plain = problem.tangent_residual_squared(&z, &operator(&*problem, &z)).unwrap();
+        assert_near(&problem.fused_residual_squared(&z).unwrap(), &plain, 1e-14 * n as f64);
+    }
+}
+
+#[test]
 fn closed_form_solutions_have_residual_zero() {
     for kind in ["paper-equality", "paper-cone", "ouyang-xu"] {
         for n in [6, 7, 9, 200, 1001, 100_001] {

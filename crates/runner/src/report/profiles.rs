@@ -3,6 +3,7 @@
 use super::plot::{Axis, Chart, Line, Panel, Series, Style};
 use super::results::Results;
 use super::statistics::resolution;
+use super::summaries::{UNPROVEN, marked};
 use crate::console::counted;
 
 /// The least cost on each instance; `costs` has a row for each method.
@@ -55,6 +56,9 @@ pub(super) fn charts(
     } else {
         String::new()
     };
+    let is_unproven =
+        |method: usize| contests.iter().any(|contest| !contest.results[method].warnings.is_empty());
+    let mark = if methods.iter().copied().any(is_unproven) { UNPROVEN } else { "" };
     let chart = |name: &str,
                  title: &str,
                  x_title: String,
@@ -85,12 +89,12 @@ pub(super) fn charts(
         let series = methods
             .iter()
             .map(|&method| Series {
-                label: sweep.methods[method].label.clone(),
+                label: marked(&sweep.methods[method].label, is_unproven(method)),
                 style: styles[method],
             })
             .collect();
         let caption = format!(
-            "{} (problem and seed). A failed or unsupported run is never counted.{unfinished}{omitted}",
+            "{} (problem and seed). A failed or unsupported run is never counted.{unfinished}{omitted} {mark}",
             counted(contests.len(), "instance")
         );
         (results.stem(name, level), Chart { title: None, panels: vec![panel], series, caption })

@@ -16,7 +16,7 @@ pub(crate) struct Cell {
 pub(super) fn rounded(value: f64) -> String {
     match value.abs() {
         size if size.is_infinite() => "∞".into(),
-        size if (1e-3..1e4).contains(&size) => {
+        size if (1e-4..1e4).contains(&size) => {
             format!("{value:.*}", (3.0 - size.log10().floor()) as usize)
         }
         0.0 => "0".into(),

@@ -118,10 +118,17 @@ impl Run<'_> {
     fn iterate(&mut self) -> (Status, Snapshot) {
         let (metric, tolerances) = (self.protocol.metric, &self.protocol.tolerances[..]);
         let traces_velocity = self.metrics.iter().any(|metric| metric.is_velocity());
+        // The last step's velocity is recorded too, and only an iteration budget says which that is.
+        let has_other_budget =
+            self.protocol.max_operator_calls.is_some() || self.protocol.max_seconds.is_some();
+        let may_be_measured_next =
+            metric.is_velocity() || has_other_budget || !tolerances.is_empty();
         let mut k = 0;
         loop {
-            // The last step is not known in advance, and its velocity is recorded too.
-            if traces_velocity {
+            if traces_velocity
+                && (may_be_measured_next
+                    || k + 1 == self.tracer.next_sample.min(self.protocol.max_iterations))
+            {
                 self.meter.remember(self.solver.point());
             }
             self.clock.step(k, &mut *self.solver, &mut self.oracle);

@@ -143,10 +143,12 @@ impl<'a> Meter<'a> {
             return known;
         }
         let problem = self.problem;
-        let closed = if self.has_closed_form {
-            problem.tangent_residual_squared(point.z, self.operator(point))
-        } else {
-            None
+        let fused = if point.f.is_none() { problem.fused_residual_squared(point.z) } else { None };
+        let closed = match fused {
+            None if self.has_closed_form => {
+                problem.tangent_residual_squared(point.z, self.operator(point))
+            }
+            _ => fused,
         };
         let parts = closed.unwrap_or_else(|| self.certificate_squared(point));
         *self.residual_squared.insert(parts)
