@@ -18,8 +18,8 @@ const NECESSARY_DECAY: f64 = 0.5;
 const LONGEST_EPOCH: f64 = 0.36;
 /// A block that moved by less than this share of its norm shows only rounding.
 const ROUNDING: f64 = 1e-13;
-/// A block that moved by more than this share is still far from rounding, and from a solution.
-const CLEAR_MOVE: f64 = 1e-4;
+/// A block that moved by more than this share, half the digits of a double, is far from rounding.
+const CLEAR_MOVE: f64 = 1e-8;
 /// Stands in for the target, 0 or ∞ times the weight, when only one block has moved.
 const ONE_SIDED_CHANGE: f64 = 100.0;
 

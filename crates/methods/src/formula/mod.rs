@@ -3,6 +3,7 @@
 
 mod code;
 mod compile;
+mod expression;
 mod lexer;
 mod linear;
 mod machine;

@@ -1,5 +1,6 @@
 //! Readers of users' files.
 
+mod cells;
 mod libsvm;
 mod matrix_market;
 mod mps;

@@ -1,16 +1,15 @@
-//! The machine-readable outputs: `runs.csv`, `summary.csv`, `traces.csv`, `points/`, `manifest.json`.
+//! `runs.csv` and `summary.csv`.
 
-use super::escape::{FileNames, spreadsheet};
+use super::escape::spreadsheet;
 use super::results::{Finished, Results};
 use super::statistics::{deviation, mean, median};
 use super::summaries::{median_residual, success};
 use super::table::exact;
 use crate::metric::{Cost, Named};
-use crate::store::atomic::{self, Draft, cannot_write};
-use crate::store::{FORMAT_VERSION, Real, Store, Subject, Sweep};
+use crate::store::atomic::{Draft, cannot_write};
+use crate::store::{Real, Subject};
 use anyhow::{Context, Result};
-use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 const RUN_COLUMNS: [&str; 11] = [
@@ -134,7 +133,7 @@ impl ParamColumns {
     }
 }
 
-fn write_runs(results: &Results, folder: &Path) -> Result<()> {
+pub(super) fn write_runs(results: &Results, folder: &Path) -> Result<()> {
     let (sweep, params, levels) =
         (results.sweep, ParamColumns::new(results, true), results.sweep.protocol.levels());
     let row = |Finished { run, result, .. }: &Finished, level: usize| {
@@ -178,7 +177,7 @@ fn write_runs(results: &Results, folder: &Path) -> Result<()> {
     write_csv(&folder.join("runs.csv"), header, rows.map(|(finished, level)| row(finished, level)))
 }
 
-fn write_summary(results: &Results, folder: &Path) -> Result<()> {
+pub(super) fn write_summary(results: &Results, folder: &Path) -> Result<()> {
     let (sweep, params, levels) =
         (results.sweep, ParamColumns::new(results, false), results.sweep.protocol.levels());
     let rows = results
@@ -205,83 +204,4 @@ fn write_summary(results: &Results, folder: &Path) -> Result<()> {
                 .collect()
         });
     write_csv(&folder.join("summary.csv"), params.header(&SUMMARY_COLUMNS), rows)
-}
-
-fn write_manifest(results: &Results, folder: &Path) -> Result<()> {
-    let (sweep, provenance) = (results.sweep, &results.sweep.provenance);
-    let listed = |subjects: &[Subject]| -> Vec<_> {
-        subjects.iter().map(|subject| serde_json::json!({ "label": subject.label, "name": subject.name, "params": subject.params, "identity": subject.identity })).collect()
-    };
-    let manifest = serde_json::json!({
-        "format_version": FORMAT_VERSION,
-        "version": provenance.version,
-        "build": provenance.build,
-        "git_commit": provenance.git_commit,
-        "cpu": provenance.cpu,
-        "simd": provenance.simd,
-        "jobs": provenance.jobs,
-        "runs": sweep.runs.len(),
-        "missing": results.missing_lines(),
-        "machines": results.finished().map(|finished| &finished.result.machine).collect::<BTreeSet<_>>(),
-        "config": {
-            "name": sweep.name,
-            "seeds": sweep.runs.iter().map(|run| run.seed).collect::<BTreeSet<_>>(),
-            "protocol": sweep.protocol,
-            "report": sweep.report,
-            "problems": listed(&sweep.problems),
-            "methods": listed(&sweep.methods),
-        },
-    });
-    atomic::write(&folder.join("manifest.json"), format!("{manifest:#}\n"))
-}
-
-/// Writes all these files, and returns the results and the names of the files in `points/`.
-pub(super) fn write<'a>(store: &Store, sweep: &'a Sweep) -> Result<(Results<'a>, Vec<String>)> {
-    let path = store.folder.join("traces.csv");
-    let mut draft = Draft::new(&path)?;
-    let mut traces = csv::Writer::from_writer(&mut draft.writer);
-    traces.write_record([
-        "problem",
-        "method",
-        "seed",
-        "metric",
-        "iteration",
-        "operator_calls",
-        "resolvent_calls",
-        "seconds",
-        "value",
-        "min",
-        "max",
-    ])?;
-    let (mut names, mut points) = (FileNames::default(), BTreeMap::new());
-    let results = Results::load(store, sweep, |run, record| {
-        let (problem, method) =
-            (&sweep.problems[run.problem].label, &sweep.methods[run.method].label);
-        let labels = (spreadsheet(problem), spreadsheet(method), run.seed);
-        for (metric, curve) in &record.trace.curves {
-            for (effort, stretch) in record.trace.efforts.iter().zip(curve) {
-                traces
-                    .serialize((&labels, metric.name(), effort, stretch))
-                    .with_context(|| cannot_write(&path))?;
-            }
-        }
-        if let Some(point) = &record.point {
-            let stem = points
-                .entry((run.problem, run.method))
-                .or_insert_with(|| (names.claim(&format!("{problem}_{method}")), Vec::new()));
-            let name = format!("points/{}_seed-{}.csv", stem.0, run.seed);
-            let mut text = Vec::new();
-            point.iter().try_for_each(|entry| writeln!(text, "{}", exact(entry.0)))?;
-            atomic::write(&store.folder.join(&name), text)?;
-            stem.1.push(name);
-        }
-        Ok(())
-    })?;
-    traces.flush().with_context(|| cannot_write(&path))?;
-    drop(traces);
-    draft.publish(false)?;
-    write_runs(&results, &store.folder)?;
-    write_summary(&results, &store.folder)?;
-    write_manifest(&results, &store.folder)?;
-    Ok((results, points.into_values().flat_map(|(_, files)| files).collect()))
 }

@@ -6,6 +6,7 @@ pub(crate) mod escape;
 mod figures;
 mod grids;
 mod html;
+mod manifest;
 mod plot;
 mod profiles;
 mod ranking;
@@ -15,6 +16,7 @@ mod results;
 pub(crate) mod statistics;
 mod summaries;
 mod table;
+mod traces;
 
 pub(crate) use rates::Rate;
 pub(crate) use results::Results;
@@ -34,7 +36,10 @@ pub(crate) struct Report<'a> {
 
 /// Writes the CSV files and the manifest, and with `is_full` the tables, figures and page too.
 pub(crate) fn write<'a>(store: &Store, sweep: &'a Sweep, is_full: bool) -> Result<Report<'a>> {
-    let (results, mut files) = data::write(store, sweep)?;
+    let (results, mut files) = traces::load_and_write(store, sweep)?;
+    data::write_runs(&results, &store.folder)?;
+    data::write_summary(&results, &store.folder)?;
+    manifest::write(&results, &store.folder)?;
     let mut remarks = remarks::remarks(&results);
     if !is_full {
         store.replace_outputs(sweep, files, false)?;

@@ -1,0 +1,35 @@
+//! `manifest.json`.
+
+use super::results::Results;
+use crate::store::{FORMAT_VERSION, Subject, atomic};
+use anyhow::Result;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
+    let (sweep, provenance) = (results.sweep, &results.sweep.provenance);
+    let listed = |subjects: &[Subject]| -> Vec<_> {
+        subjects.iter().map(|subject| serde_json::json!({ "label": subject.label, "name": subject.name, "params": subject.params, "identity": subject.identity })).collect()
+    };
+    let manifest = serde_json::json!({
+        "format_version": FORMAT_VERSION,
+        "version": provenance.version,
+        "build": provenance.build,
+        "git_commit": provenance.git_commit,
+        "cpu": provenance.cpu,
+        "simd": provenance.simd,
+        "jobs": provenance.jobs,
+        "runs": sweep.runs.len(),
+        "missing": results.missing_lines(),
+        "machines": results.finished().map(|finished| &finished.result.machine).collect::<BTreeSet<_>>(),
+        "config": {
+            "name": sweep.name,
+            "seeds": sweep.runs.iter().map(|run| run.seed).collect::<BTreeSet<_>>(),
+            "protocol": sweep.protocol,
+            "report": sweep.report,
+            "problems": listed(&sweep.problems),
+            "methods": listed(&sweep.methods),
+        },
+    });
+    atomic::write(&folder.join("manifest.json"), format!("{manifest:#}\n"))
+}
