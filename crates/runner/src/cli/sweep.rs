@@ -119,7 +119,9 @@ fn print_tables(report: &Report, store: &Store, is_full: bool) {
     let (results, sweep) = (&report.results, report.results.sweep);
     let levels = sweep.protocol.levels().len();
     (0..levels).for_each(|level| print(results.summary(level).terminal()));
-    if let Some(ranking) = results.ranking(levels - 1).filter(|_| sweep.methods.len() > 1) {
+    if let Some(ranking) =
+        results.ranking(results.decisive_level()).filter(|_| sweep.methods.len() > 1)
+    {
         print(ranking.terminal());
     }
     warn_all(&report.remarks, "");

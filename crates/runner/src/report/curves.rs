@@ -5,7 +5,7 @@ use super::results::{Group, Results};
 use super::statistics::median;
 use super::summaries::{UNPROVEN, marked};
 use crate::console::counted;
-use crate::metric::{Cost, Metric};
+use crate::metric::{Cost, Metric, Named};
 use crate::store::{FigureSpec, Panels, Record, Scale, Status, Store};
 use std::collections::BTreeSet;
 
@@ -203,6 +203,8 @@ impl Layout<'_> {
             let label = if rate == 1.0 { "O(1/k)".into() } else { format!("O(1/k^{rate})") };
             series.push(Series { label, style: Style::REFERENCE });
         }
+        let empty = self.panels.iter().zip(&lines).filter(|(_, lines)| lines.is_empty());
+        let absent: BTreeSet<&str> = empty.map(|(panel, _)| panel.1.name()).collect();
         let panel = |(&(problem, metric, x), lines): (&(usize, Metric, Cost), Vec<Line>)| {
             let is_certificate = metric.is_residual() && certified.contains(&problem);
             let title = metric.description().0;
@@ -258,10 +260,10 @@ impl Layout<'_> {
         if !unsupported.is_empty() {
             caption += &format!(" Unsupported here: {}.", unsupported.join(", "));
         }
-        if panels.len() < self.panels.len() {
+        if !absent.is_empty() {
             caption += &format!(
-                " Left out, as no run has the metric: {}.",
-                counted(self.panels.len() - panels.len(), "panel")
+                " A panel is left out where no run has its metric: {}.",
+                Vec::from_iter(absent).join(", ")
             );
         }
         let problem = (spec.panels == Panels::Metrics)

@@ -35,7 +35,7 @@ pub(super) fn draw(
 ) -> Result<Vec<Figure>> {
     let (sweep, styles) = (results.sweep, styles(&results.sweep.methods));
     let last_level = sweep.protocol.levels().len() - 1;
-    let standings = results.standings(&results.contests().0, last_level);
+    let standings = results.standings(&results.contests().0, results.decisive_level());
     let choose = |wanted: &[String]| {
         let mut methods: Vec<usize> = standings.iter().map(|standing| standing.method).collect();
         methods

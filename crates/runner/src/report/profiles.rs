@@ -73,7 +73,7 @@ pub(super) fn charts(
         };
         let from =
             from.unwrap_or_else(|| finite().reduce(f64::min).unwrap_or(floor).max(floor) / 1.2);
-        let to = finite().fold(1.5 * from, f64::max);
+        let to = finite().fold(2.0 * from, f64::max);
         let to = to * (to / from).powf(0.04);
         let line = |(series, &method): (usize, &usize)| Line {
             series,

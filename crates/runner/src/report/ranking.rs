@@ -147,40 +147,40 @@ impl Results<'_> {
         Some(table)
     }
 
-    /// The ranking at the tightest tolerance that some run met, in a sentence.
+    /// The tightest tolerance that some run met, at which a ranking says most.
+    pub fn decisive_level(&self) -> usize {
+        self.finished()
+            .map(|finished| finished.result.hits.len())
+            .max()
+            .unwrap_or(0)
+            .saturating_sub(1)
+    }
+
+    /// The ranking at that tolerance, in a sentence.
     pub(super) fn verdict(&self) -> String {
-        let (contests, _) = self.contests();
+        let ((contests, _), level) = (self.contests(), self.decisive_level());
         if contests.is_empty() {
             return "No ranking yet: there is no instance on which every method has finished."
                 .into();
         }
-        for level in (0..self.sweep.protocol.levels().len()).rev() {
-            let standings = self.standings(&contests, level);
-            let winners: Vec<&str> = standings
-                .iter()
-                .filter(|s| s.rank == 1)
-                .take(5)
-                .map(|s| self.sweep.methods[s.method].label.as_str())
-                .collect();
-            if standings[0].solved > 0 {
-                let (tie, record) = (
-                    if winners.len() > 1 { " (tied)" } else { "" },
-                    format!("{} of {}", standings[0].solved, counted(contests.len(), "instance")),
-                );
-                let basis = match self.sweep.protocol.tolerances[..] {
-                    [] => format!("completing {record}"),
-                    _ => format!(
-                        "solving {record}; equal records are ranked by {}",
-                        self.sweep.report.cost.title().to_lowercase()
-                    ),
-                };
-                return format!(
-                    "First for {}: {}{tie}, {basis}.",
-                    self.goal(level),
-                    winners.join(", ")
-                );
-            }
+        let standings = self.standings(&contests, level);
+        if standings[0].solved == 0 {
+            return format!("No method succeeded on any ranked instance ({}).", self.goal(level));
         }
-        "No method succeeded on any instance.".into()
+        let winners = standings.iter().filter(|standing| standing.rank == 1);
+        let winners: Vec<&str> = winners
+            .take(5)
+            .map(|standing| self.sweep.methods[standing.method].label.as_str())
+            .collect();
+        let tie = if winners.len() > 1 { " (tied)" } else { "" };
+        let record = format!("{} of {}", standings[0].solved, counted(contests.len(), "instance"));
+        let basis = match self.sweep.protocol.tolerances[..] {
+            [] => format!("completing {record}"),
+            _ => format!(
+                "solving {record}; equal records are ranked by {}",
+                self.sweep.report.cost.title().to_lowercase()
+            ),
+        };
+        format!("First for {}: {}{tie}, {basis}.", self.goal(level), winners.join(", "))
     }
 }

@@ -1,6 +1,6 @@
 //! One pair of axes with its lines.
 
-use super::canvas::{Area, Canvas, INK, LINE_HEIGHT, NORMAL, SMALL, font, wrap};
+use super::canvas::{Area, Canvas, INK, LINE_HEIGHT, NORMAL, SMALL, font, text_width, wrap};
 use super::scale::{Axis, Scale};
 use super::{Series, Style};
 use crate::report::table::rounded;
@@ -37,6 +37,8 @@ pub(super) struct Frame<'a> {
     panel: &'a Panel,
     x: Scale,
     y: Scale,
+    /// Where the panel begins, left of its labels.
+    edge: i32,
     left: i32,
     right: i32,
     top: i32,
@@ -81,15 +83,23 @@ impl Panel {
         );
         let padding = (high.log10() - low.log10()).max(1.0) * 0.03;
         let is_log = matches!(self.y, Axis::Log(_));
+        let y = Scale::new(
+            &self.y,
+            (low / 10f64.powf(padding)).max(1e-305),
+            (high * 10f64.powf(padding)).min(1e305),
+        );
+        let widest = y
+            .ticks
+            .iter()
+            .filter_map(|(_, label)| Some(text_width(label.as_ref()?, SMALL)))
+            .max()
+            .unwrap_or(0);
         Frame {
             panel: self,
             x: Scale::new(&self.x, x_least, x_greatest),
-            y: Scale::new(
-                &self.y,
-                (low / 10f64.powf(padding)).max(1e-305),
-                (high * 10f64.powf(padding)).min(1e305),
-            ),
-            left: left + LEFT,
+            y,
+            edge: left,
+            left: left + LEFT.max(widest + 170),
             right: left + width - RIGHT,
             top,
             bottom: top + height - BELOW,
@@ -163,10 +173,10 @@ impl Frame<'_> {
         area.draw_text(
             &self.y.title,
             &font(NORMAL, HPos::Center).transform(FontTransform::Rotate270),
-            (left - LEFT + 65, centre.1),
+            (self.edge + 65, centre.1),
         )?;
         for (above, text) in
-            (1..).zip(self.panel.title_lines(right - left + LEFT + RIGHT).iter().rev())
+            (1..).zip(self.panel.title_lines(right + RIGHT - self.edge).iter().rev())
         {
             area.draw_text(
                 text,
