@@ -41,6 +41,13 @@ const RESERVED: [&str; 23] = [
     "halpern-pd",
 ];
 
+const SLOTS: usize = COLOURS.len() * DASHES.len();
+
+/// The indices of a style's colour and dashes.
+fn parts(slot: usize) -> (usize, usize) {
+    (slot % COLOURS.len(), (slot + DASH_SHIFTS[slot / COLOURS.len()]) % DASHES.len())
+}
+
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(in crate::report) struct Style {
     colour: u32,
@@ -49,13 +56,6 @@ pub(in crate::report) struct Style {
 
 impl Style {
     pub const REFERENCE: Self = Self { colour: 0x808080, dashes: "5 12" };
-
-    fn numbered(slot: usize) -> Self {
-        Self {
-            colour: COLOURS[slot % COLOURS.len()],
-            dashes: DASHES[(slot + DASH_SHIFTS[slot / COLOURS.len()]) % DASHES.len()],
-        }
-    }
 
     pub(super) fn colour(self) -> RGBColor {
         let [_, red, green, blue] = self.colour.to_be_bytes();
@@ -67,30 +67,44 @@ impl Style {
     }
 }
 
+/// How often each style, colour and dash pattern has been handed out.
+struct Uses {
+    slots: [usize; SLOTS],
+    colours: [usize; COLOURS.len()],
+    dashes: [usize; DASHES.len()],
+}
+
+impl Uses {
+    fn take(&mut self, slot: usize) -> Style {
+        let (colour, dashes) = parts(slot);
+        self.slots[slot] += 1;
+        self.colours[colour] += 1;
+        self.dashes[dashes] += 1;
+        Style { colour: COLOURS[colour], dashes: DASHES[dashes] }
+    }
+
+    fn take_least_used(&mut self) -> Style {
+        let cost = |&slot: &usize| {
+            // Another method's own style comes last, as it would look like that method.
+            let is_reserved = RESERVED.get(slot).is_some_and(|name| !name.is_empty());
+            let (colour, dashes) = parts(slot);
+            (self.slots[slot], is_reserved, self.colours[colour], self.dashes[dashes])
+        };
+        self.take((0..SLOTS).min_by_key(cost).unwrap_or(0))
+    }
+}
+
 /// A style for each method. A built-in one has its own, which goes to the variant with default
-/// settings, else to the first. The others take the free styles whose colour is least used.
+/// settings, else to the first. The others take the least-used colours and dashes.
 pub(in crate::report) fn styles(methods: &[Subject]) -> Vec<Style> {
-    let mut slots = vec![None; methods.len()];
-    let (mut slot_uses, mut colour_uses) =
-        ([0usize; COLOURS.len() * DASHES.len()], [0usize; COLOURS.len()]);
+    let mut own = vec![None; methods.len()];
+    let mut uses =
+        Uses { slots: [0; SLOTS], colours: Default::default(), dashes: Default::default() };
     for (slot, name) in RESERVED.iter().enumerate() {
         let variants = methods.iter().enumerate().filter(|(_, method)| method.name == *name);
         if let Some((index, _)) = variants.min_by_key(|(_, method)| !method.is_default) {
-            (slots[index], slot_uses[slot]) = (Some(slot), 1);
-            colour_uses[slot % COLOURS.len()] += 1;
+            own[index] = Some(uses.take(slot));
         }
     }
-    let mut take_free = || {
-        // Another method's own style is a last resort, as it would look like that method.
-        let is_reserved = |slot: usize| RESERVED.get(slot).is_some_and(|name| !name.is_empty());
-        let slot = (0..slot_uses.len())
-            .min_by_key(|&slot| {
-                (slot_uses[slot], colour_uses[slot % COLOURS.len()], is_reserved(slot))
-            })
-            .unwrap_or(0);
-        slot_uses[slot] += 1;
-        colour_uses[slot % COLOURS.len()] += 1;
-        slot
-    };
-    slots.into_iter().map(|slot| Style::numbered(slot.unwrap_or_else(&mut take_free))).collect()
+    own.into_iter().map(|style| style.unwrap_or_else(|| uses.take_least_used())).collect()
 }
