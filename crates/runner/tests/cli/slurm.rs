@@ -20,7 +20,7 @@ fn a_cancelled_task_is_named_and_a_resubmission_matches_a_local_run() {
     let (folder, config, out) =
         (Folder::new(), format!("{AWKWARD}/c.toml"), format!("{AWKWARD}/out"));
     let game = "[[problem]]\nkind = 'matrix-game'\npath = 'a.csv'\n[[problem]]";
-    let text = crate::store::slow().replace("[[problem]]", game).replace("1e5", "4e5");
+    let text = crate::store::slow().replace("[[problem]]", game);
     folder.write(&config, &text).write(&format!("{AWKWARD}/a.csv"), "3,-1\n-2,1\n");
     finish(folder.command("run --out local --no-report").arg(&config), 0);
     let submit = |options: &str| {

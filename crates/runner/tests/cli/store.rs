@@ -18,7 +18,7 @@ pub fn slow() -> String {
     SMALL
         .replace("seeds = 3", "seeds = 20")
         .replace("1e-3", "1e-300")
-        .replace("3000", "1e5")
+        .replace("3000", "3e5")
         .replace("n = 9", "n = 100")
 }
 
