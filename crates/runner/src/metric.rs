@@ -119,6 +119,10 @@ impl Named for Cost {
 }
 
 impl Cost {
+    /// In the order of the variants, which is that of the columns in `runs.csv`.
+    pub const ALL: [Self; 4] =
+        [Self::Iterations, Self::OperatorCalls, Self::ResolventCalls, Self::Seconds];
+
     pub fn title(self) -> &'static str {
         match self {
             Self::Iterations => "Iterations",

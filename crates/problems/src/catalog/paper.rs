@@ -1,7 +1,7 @@
 //! The problems of section 4 of the Fast RFB paper, and Ouyang and Xu's, from which they derive.
 
 use super::size;
-use super::stencil::{Stencil, StencilEnergy};
+use super::stencil::{LAST_RHS, RHS, Stencil, StencilEnergy};
 use super::stencil_fused::{MIN_SIZE, cone_residual, equality_residual, primal_operator};
 use crate::ProblemKind;
 use crate::convex::{Cone, L1};
@@ -23,7 +23,7 @@ fn family(
 
 fn program(weight: f64, last_rhs: f64, cone: Cone) -> Result<ConeProgram> {
     let n = cone.dim();
-    let b: Vec<f64> = (1..=n).map(|i| if i < n { 0.25 } else { last_rhs }).collect();
+    let b: Vec<f64> = (1..=n).map(|i| if i < n { RHS } else { last_rhs }).collect();
     let mut program =
         ConeProgram::cone_program(L1(weight), StencilEnergy(Stencil(n)), Stencil(n), &b, &[cone])?;
     program.coupling.fused_primal = (n >= MIN_SIZE).then_some(primal_operator);
@@ -33,7 +33,7 @@ fn program(weight: f64, last_rhs: f64, cone: Cone) -> Result<ConeProgram> {
 /// With the paper's `L`, which is well above the true constant; its tables depend on it.
 fn paper_program(cone: Cone) -> Result<ConeProgram> {
     let norm = Stencil(cone.dim()).norm();
-    let mut program = program(1.0, -1.0, cone)?;
+    let mut program = program(1.0, LAST_RHS, cone)?;
     let residual = if matches!(cone, Cone::Zero(_)) { equality_residual } else { cone_residual };
     program.fused_residual = (cone.dim() >= MIN_SIZE).then_some(residual);
     Ok(program.with_lipschitz((2.0 * norm * norm + norm).hypot(norm)))
@@ -82,7 +82,7 @@ pub(super) fn ouyang_xu() -> ProblemKind {
         2,
         |n| {
             let x = (1..=n).map(|i| i as f64).collect();
-            Ok(program(0.0, 0.25, Cone::Zero(n))?.with_solution(with_multiplier(x, 0.0)))
+            Ok(program(0.0, RHS, Cone::Zero(n))?.with_solution(with_multiplier(x, 0.0)))
         },
     )
 }

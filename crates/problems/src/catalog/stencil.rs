@@ -5,6 +5,10 @@ use crate::smooth::Smooth;
 use monobench_methods::kernels::{assign, sum, update_mirrored, with_scratch};
 use std::f64::consts::PI;
 
+/// The entries of the paper's `b`: all but the last, and the last.
+pub(super) const RHS: f64 = 0.25;
+pub(super) const LAST_RHS: f64 = -1.0;
+
 /// The symmetric matrix with `(Ax)ᵢ = (x[n−1−i] − x[n−2−i])/4`, where `x[−1] = 0`.
 #[derive(Clone, Copy)]
 pub(super) struct Stencil(pub usize);

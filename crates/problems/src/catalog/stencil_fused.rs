@@ -1,6 +1,6 @@
 //! Parts of the paper's problems in one pass each. They serve every method alike.
 
-use super::stencil::{hessian_row, last_gradient, row};
+use super::stencil::{LAST_RHS, RHS, hessian_row, last_gradient, row};
 use crate::convex::{bound_residual_squared, kink_residual_squared};
 use monobench_methods::kernels::{sum, sum_mirrored, update_mirrored};
 
@@ -67,13 +67,13 @@ fn primal_residual(x: &[f64], dual: &[f64]) -> f64 {
 
 /// The last entry of `b − Ax`.
 fn last_slack(x: &[f64]) -> f64 {
-    -1.0 - row([x[0], 0.0])
+    LAST_RHS - row([x[0], 0.0])
 }
 
 /// Any other entry of `b − Ax`.
 #[inline(always)]
 fn slack(pair: [f64; 2]) -> f64 {
-    0.25 - row(pair)
+    RHS - row(pair)
 }
 
 /// The squared primal and dual tangent residuals of `paper-equality`.

@@ -12,6 +12,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 const LANES: usize = 8;
+const _: () = assert!(CHUNK_ALIGNMENT <= 256, "a row's place in its window must fit a byte");
 
 /// Both `A` and `Aᵀ` by rows, so that each product only gathers and can be split over threads.
 pub(super) struct Sparse {

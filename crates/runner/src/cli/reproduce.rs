@@ -8,7 +8,7 @@ use crate::config::{Config, Source};
 use crate::console::{note, print};
 use crate::plan::Shard;
 use crate::report::escape::markdown;
-use crate::store::{Status, Store, atomic};
+use crate::store::{Store, atomic};
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 
@@ -36,8 +36,7 @@ pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> 
         compute(&plan, &store, Shard::WHOLE, arguments.execution.force, true)?;
         let (sweep, report) = (&plan.sweep, conclude(&store, &plan.sweep, true)?);
         warn_all(&report.remarks, "");
-        is_sound &=
-            report.results.finished().all(|finished| finished.result.status != Status::Failed);
+        is_sound &= report.results.failed().next().is_none();
         for figure in sweep.report.figures.iter().filter(|figure| {
             figure.name.starts_with("figure-") && report.figures.contains(&figure.name)
         }) {

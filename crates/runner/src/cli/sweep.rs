@@ -7,7 +7,7 @@ use crate::console::{counted, note, print, warn};
 use crate::plan::{Plan, Shard, default_jobs};
 use crate::report::{self, Cell, Report, Table, escape};
 use crate::run::{self, Cores, Instances};
-use crate::store::{RunRef, Status, Store, Sweep};
+use crate::store::{RunRef, Store, Sweep};
 use anyhow::Result;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -140,8 +140,7 @@ pub(super) fn show(store: &Store, sweep: &Sweep, is_full: bool) -> Result<bool> 
         warn(format_args!("{missing} of {} are missing", counted(sweep.runs.len(), "run")));
         warn_all(&report.results.missing_lines(), "missing: ");
     }
-    Ok(missing == 0
-        && report.results.finished().all(|finished| finished.result.status != Status::Failed))
+    Ok(missing == 0 && report.results.failed().next().is_none())
 }
 
 /// Writes the report of a sweep that has just run, which another process may have displaced as
@@ -176,13 +175,8 @@ pub(super) fn run(arguments: &RunArguments, registry: &Registry) -> Result<bool>
     let report = conclude(&store, &plan.sweep, !arguments.no_report)?;
     print_tables(&report, &store, !arguments.no_report);
     let own: HashSet<&String> = shard.select(&plan.sweep.runs).map(|run| &run.key).collect();
-    let failed = report
-        .results
-        .finished()
-        .filter(|finished| finished.result.status == Status::Failed)
-        .map(|finished| finished.run);
-    let failures =
-        failed.chain(report.results.missing()).filter(|run| own.contains(&run.key)).count();
+    let unfinished = report.results.failed().chain(report.results.missing());
+    let failures = unfinished.filter(|run| own.contains(&run.key)).count();
     if failures > 0 {
         note(format_args!("error: {} failed", counted(failures, "run")));
     }

@@ -146,8 +146,7 @@ pub(super) fn write_runs(results: &Results, folder: &Path) -> Result<()> {
             optional(levels[level]),
             status.name().into(),
         ];
-        let costs = [Cost::Iterations, Cost::OperatorCalls, Cost::ResolventCalls, Cost::Seconds]
-            .map(|cost| at.map(|at| at.effort.cost(cost)));
+        let costs = Cost::ALL.map(|cost| at.map(|at| at.effort.cost(cost)));
         let values = [at.map(|at| at.residual), at.and_then(|at| at.objective)]
             .map(|value| value.map(|value| value.0));
         row.extend(costs.into_iter().chain(values).map(optional));

@@ -80,9 +80,6 @@ pub(crate) struct Results<'a> {
     most_spent: Vec<[f64; 4]>,
 }
 
-const COSTS: [Cost; 4] =
-    [Cost::Iterations, Cost::OperatorCalls, Cost::ResolventCalls, Cost::Seconds];
-
 impl<'a> Results<'a> {
     /// Reads every record once. Curves and points go to `visit` and are not kept, as a large
     /// sweep's would not fit in memory.
@@ -105,7 +102,7 @@ impl<'a> Results<'a> {
                     continue;
                 };
                 visit(run, &record)?;
-                for (most, cost) in most_spent[run.problem].iter_mut().zip(COSTS) {
+                for (most, cost) in most_spent[run.problem].iter_mut().zip(Cost::ALL) {
                     *most =
                         record.result.last.map_or(0.0, |last| last.effort.cost(cost)).max(*most);
                 }
@@ -119,6 +116,12 @@ impl<'a> Results<'a> {
 
     pub fn finished(&self) -> impl Iterator<Item = &Finished<'a>> {
         self.groups.iter().flat_map(|group| &group.finished)
+    }
+
+    pub fn failed(&self) -> impl Iterator<Item = &'a RunRef> {
+        self.finished()
+            .filter(|finished| finished.result.status == Status::Failed)
+            .map(|finished| finished.run)
     }
 
     pub fn missing(&self) -> impl Iterator<Item = &'a RunRef> {
@@ -135,11 +138,7 @@ impl<'a> Results<'a> {
     /// `value`, or for a failure twice the most that any run spent on `problem`. That is worse
     /// than any success, however early the failure came.
     pub(super) fn charged(&self, problem: usize, cost: Cost, value: f64) -> f64 {
-        let most = COSTS
-            .iter()
-            .zip(self.most_spent[problem])
-            .find(|(other, _)| **other == cost)
-            .map_or(0.0, |(_, most)| most);
+        let most = self.most_spent[problem][cost as usize];
         if value.is_finite() { value } else { 2.0 * most.max(super::statistics::resolution(cost)) }
     }
 
