@@ -6,6 +6,7 @@ mod config;
 mod documents;
 mod extending;
 mod programs;
+mod released_api;
 mod report;
 mod results;
 mod slurm;
