@@ -1,7 +1,7 @@
 //! Loops that write vectors entry by entry.
 
 use super::simd::vectorized;
-use super::threads::{CHUNK, is_threaded, midpoint};
+use super::threads::{CHUNK, is_threaded, join, midpoint};
 use super::{BLOCK, Block, block_at, from_fn, of_length};
 
 /// Sets `output` to `rule` of the entries of `inputs`.
@@ -37,8 +37,14 @@ pub fn update_mirrored<const O: usize, const I: usize, const M: usize>(
     rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy + Send,
 ) {
     let len = outputs[0].len();
-    if len < BLOCK || (len > CHUNK && is_threaded()) {
-        return update_otherwise(outputs, inputs, mirrored, rule);
+    if len < BLOCK {
+        return update_short(outputs, inputs, mirrored, rule);
+    }
+    if len > CHUNK && is_threaded() {
+        let half = move |outputs: [&mut [f64]; O], inputs: [&[f64]; I], mirrored: [&[f64]; M]| {
+            update_mirrored(outputs, inputs, mirrored, rule)
+        };
+        return update_halves(outputs, inputs, mirrored, [&mut { half }, &mut { half }]);
     }
     // Captured by reference: copying a large closure into the call stalls the CPU.
     vectorized(
@@ -47,48 +53,51 @@ pub fn update_mirrored<const O: usize, const I: usize, const M: usize>(
     );
 }
 
-/// Very short and very long vectors.
-#[inline(never)]
-fn update_otherwise<const O: usize, const I: usize, const M: usize>(
+#[inline(always)]
+fn update_short<const O: usize, const I: usize, const M: usize>(
     outputs: [&mut [f64]; O],
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
-    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy + Send,
+    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O],
 ) {
     let len = outputs[0].len();
-    let (inputs, mirrored) =
-        (inputs.map(|input| of_length(input, len)), mirrored.map(|input| of_length(input, len)));
-    if len < BLOCK {
-        for i in 0..len {
-            let new = rule(
-                from_fn(|j| outputs[j][i]),
-                from_fn(|j| inputs[j][i]),
-                from_fn(|j| mirrored[j][len - 1 - i]),
-            );
-            (0..O).for_each(|j| outputs[j][i] = new[j]);
-        }
-        return;
+    let inputs: [&[f64]; I] = from_fn(|j| of_length(inputs[j], len));
+    let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
+    for i in 0..len {
+        let new = rule(
+            from_fn(|j| outputs[j][i]),
+            from_fn(|j| inputs[j][i]),
+            from_fn(|j| mirrored[j][len - 1 - i]),
+        );
+        (0..O).for_each(|j| outputs[j][i] = new[j]);
     }
+}
+
+type Half<'a, const O: usize, const I: usize, const M: usize> =
+    &'a mut (dyn FnMut([&mut [f64]; O], [&[f64]; I], [&[f64]; M]) + Send);
+
+/// Generic in the counts alone, so that all loops of one shape share its code.
+#[inline(never)]
+fn update_halves<const O: usize, const I: usize, const M: usize>(
+    outputs: [&mut [f64]; O],
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    [on_left, on_right]: [Half<O, I, M>; 2],
+) {
+    let len = outputs[0].len();
     let (middle, rest) = (midpoint(len), len - midpoint(len));
+    let (inputs, mirrored) = (inputs.map(|v| of_length(v, len)), mirrored.map(|v| of_length(v, len)));
     let mut halves = outputs.map(|output| output.split_at_mut(middle));
-    let left = std::array::from_fn(|j| std::mem::take(&mut halves[j].0));
-    let right = halves.map(|(_, right)| right);
-    rayon::join(
-        move || {
-            update_mirrored(
-                left,
-                inputs.map(|input| &input[..middle]),
-                mirrored.map(|input| &input[rest..]),
-                rule,
-            )
+    let mut left: [_; O] = std::array::from_fn(|j| std::mem::take(&mut halves[j].0));
+    let mut right = halves.map(|(_, right)| right);
+    join(
+        &mut || {
+            let outputs = left.each_mut().map(std::mem::take);
+            on_left(outputs, inputs.map(|v| &v[..middle]), mirrored.map(|v| &v[rest..]))
         },
-        move || {
-            update_mirrored(
-                right,
-                inputs.map(|input| &input[middle..]),
-                mirrored.map(|input| &input[..rest]),
-                rule,
-            )
+        &mut || {
+            let outputs = right.each_mut().map(std::mem::take);
+            on_right(outputs, inputs.map(|v| &v[middle..]), mirrored.map(|v| &v[..rest]))
         },
     );
 }

@@ -1,7 +1,7 @@
 //! Sums over vectors.
 
 use super::simd::vectorized;
-use super::threads::{CHUNK, is_threaded, midpoint};
+use super::threads::{CHUNK, join, midpoint};
 use super::{BLOCK, Block, block_at, from_fn, of_length};
 
 use std::hint::black_box;
@@ -26,12 +26,31 @@ pub fn sum_mirrored<const I: usize, const M: usize>(
     term: impl Fn([f64; I], [f64; M]) -> f64 + Copy + Send,
 ) -> f64 {
     if inputs[0].len() > CHUNK {
-        return sum_halves(inputs, mirrored, term);
+        let half = move |inputs: [&[f64]; I], mirrored: [&[f64]; M]| sum_mirrored(inputs, mirrored, term);
+        return sum_halves(inputs, mirrored, [&mut { half }, &mut { half }]);
+    }
+    if inputs[0].len() < BLOCK {
+        return sum_short(inputs, mirrored, term);
     }
     vectorized(
         #[inline(always)]
         || sum_blocks(inputs, mirrored, term),
     )
+}
+
+#[inline(always)]
+fn sum_short<const I: usize, const M: usize>(
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    term: impl Fn([f64; I], [f64; M]) -> f64,
+) -> f64 {
+    let (len, mut total) = (inputs[0].len(), 0.0);
+    let inputs: [&[f64]; I] = from_fn(|j| of_length(inputs[j], len));
+    let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
+    for i in 0..len {
+        total += term(from_fn(|j| inputs[j][i]), from_fn(|j| mirrored[j][len - 1 - i]));
+    }
+    total
 }
 
 #[inline(always)]
@@ -56,13 +75,7 @@ fn sum_blocks<const I: usize, const M: usize>(
     let len = inputs[0].len();
     let inputs: [&[f64]; I] = from_fn(|j| of_length(inputs[j], len));
     let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
-    if len < BLOCK {
-        let mut total = 0.0;
-        for i in 0..len {
-            total += term(from_fn(|j| inputs[j][i]), from_fn(|j| mirrored[j][len - 1 - i]));
-        }
-        return total;
-    }
+    assert!(len >= BLOCK);
     let (count, pairs) = (len / BLOCK, len / BLOCK / 2);
     let forward: [&[Block]; I] = from_fn(|j| &inputs[j].as_chunks().0[..count]);
     let backward: [&[Block]; M] = from_fn(|j| &mirrored[j].as_rchunks().1[..count]);
@@ -97,40 +110,31 @@ fn sum_blocks<const I: usize, const M: usize>(
     (four[0] + four[2]) + (four[1] + four[3]) + rest
 }
 
+type Half<'a, const I: usize, const M: usize> =
+    &'a mut (dyn FnMut([&[f64]; I], [&[f64]; M]) -> f64 + Send);
+
+/// Generic in the counts alone, so that all sums of one shape share its code.
 #[inline(never)]
 fn sum_halves<const I: usize, const M: usize>(
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
-    term: impl Fn([f64; I], [f64; M]) -> f64 + Copy + Send,
+    [on_left, on_right]: [Half<I, M>; 2],
 ) -> f64 {
     let middle = midpoint(inputs[0].len());
-    let rest = inputs[0].len() - middle;
-    let left = move || {
-        sum_mirrored(
-            inputs.map(|input| &input[..middle]),
-            mirrored.map(|input| &input[rest..]),
-            term,
-        )
-    };
-    let right = move || {
-        sum_mirrored(
-            inputs.map(|input| &input[middle..]),
-            mirrored.map(|input| &input[..rest]),
-            term,
-        )
-    };
-    let (left, right) = if is_threaded() { rayon::join(left, right) } else { (left(), right()) };
+    let (rest, mut left, mut right) = (inputs[0].len() - middle, 0.0, 0.0);
+    join(
+        &mut || left = on_left(inputs.map(|v| &v[..middle]), mirrored.map(|v| &v[rest..])),
+        &mut || right = on_right(inputs.map(|v| &v[middle..]), mirrored.map(|v| &v[..rest])),
+    );
     left + right
 }
 
 /// The inner product `⟨u, v⟩`.
-#[inline]
 pub fn dot(u: &[f64], v: &[f64]) -> f64 {
     sum([u, v], |[u, v]| u * v)
 }
 
 /// The squared Euclidean norm.
-#[inline]
 pub fn norm_squared(v: &[f64]) -> f64 {
     sum([v], |[v]| v * v)
 }

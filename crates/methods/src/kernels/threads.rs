@@ -14,6 +14,17 @@ pub(super) fn is_threaded() -> bool {
     THREADED.get()
 }
 
+/// Runs both, in parallel inside [`with_threads`]. Not generic, as rayon's scheduler would
+/// otherwise be compiled once for every loop.
+pub(super) fn join(left: &mut (dyn FnMut() + Send), right: &mut (dyn FnMut() + Send)) {
+    if is_threaded() {
+        rayon::join(left, right);
+    } else {
+        left();
+        right();
+    }
+}
+
 /// Every chunk starts at a multiple of this.
 pub const CHUNK_ALIGNMENT: usize = 256;
 
@@ -27,13 +38,16 @@ pub(super) fn midpoint(len: usize) -> usize {
 /// The threads are its own, so that waiting for a loop never picks up the caller's other tasks.
 /// If the system refuses them, `work` runs on the current thread.
 pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
-    if threads <= 1 {
-        return work();
-    }
+    let (mut work, mut result) = (Some(work), None);
+    on_own_pool(threads, &mut || result = work.take().map(|work| work()));
+    result.expect("the work ran once")
+}
+
+fn on_own_pool(threads: usize, work: &mut (dyn FnMut() + Send)) {
     let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    match builder.start_handler(|_| THREADED.set(true)).build() {
-        Ok(pool) => pool.install(work),
-        Err(_) => work(),
+    match (threads > 1).then(|| builder.start_handler(|_| THREADED.set(true)).build()) {
+        Some(Ok(pool)) => pool.install(work),
+        _ => work(),
     }
 }
 
@@ -64,12 +78,7 @@ fn fill_halves(
     }
     let middle = midpoint(output.len());
     let (left, right) = output.split_at_mut(middle);
-    let mut left = move || fill_halves(offset, left, cost, fill);
-    let mut right = move || fill_halves(offset + middle, right, cost, fill);
-    if is_threaded() {
-        rayon::join(left, right);
-    } else {
-        left();
-        right();
-    }
+    join(&mut || fill_halves(offset, left, cost, fill), &mut || {
+        fill_halves(offset + middle, right, cost, fill)
+    });
 }
