@@ -37,4 +37,8 @@ impl Solver for Averaged {
     fn point(&self) -> &[f64] {
         &self.mean
     }
+
+    fn watched(&self, name: &str) -> Option<f64> {
+        self.inner.watched(name)
+    }
 }

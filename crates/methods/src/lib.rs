@@ -26,27 +26,40 @@
 //! # Ok::<(), monobench_methods::StartError>(())
 //! ```
 
+mod abort;
 mod average;
 mod catalog;
+mod error;
+mod finite_sum;
 mod formula;
 pub mod kernels;
+mod linear;
 mod method;
 pub mod names;
 mod oracle;
 mod params;
 mod problem;
+mod random;
 mod restart;
 mod setup;
 mod solver;
+mod structure;
 
+pub use abort::{abort, catch_abort};
 pub use catalog::{builtin, builtins};
-pub use formula::{Formula, FormulaError, FormulaPart};
+pub use error::{FormulaError, FormulaPart, StartError};
+pub use finite_sum::{FiniteSum, Sampling, SumConstants};
+pub use formula::{Algebra, Constant, ConstantMatrix, Formula, Function, Scope, Shape};
 pub use kernels::Vector;
-pub use method::{Method, StartError, Started};
+pub use linear::{LinearOperator, Output};
+pub use method::{Method, Started};
 pub use oracle::Oracle;
 pub use params::{Kind, Param, ParamError, Settings, Value};
 pub use problem::{
-    BlockConstants, FnProblem, FullResolvent, Problem, Program, Saddle, SetValuedPart,
+    BilinearTerms, BlockConstants, FnProblem, FullResolvent, Problem, Program, Saddle,
+    SetValuedPart,
 };
+pub use random::Random;
 pub use setup::Setup;
 pub use solver::Solver;
+pub use structure::{Need, Structure};

@@ -1,28 +1,30 @@
 //! A method's entry in the registry.
 
-use crate::{Kind, Oracle, Param, ParamError, Settings, Setup, Solver, average, names, restart};
-use std::fmt;
+use crate::formula::evaluate_steps;
+use crate::setup::StepBound;
+use crate::{
+    Kind, Need, Oracle, Param, ParamError, Settings, Setup, Solver, StartError, average, names,
+    restart,
+};
 use std::sync::Arc;
 
 type Build = dyn Fn(&mut Setup) -> Result<Box<dyn Solver>, StartError> + Send + Sync;
-
-/// The proven range of a fixed step: below, or up to, `times_lipschitz / L`.
-#[derive(Clone, Copy)]
-pub(crate) struct StepBound {
-    pub times_lipschitz: f64,
-    pub is_inclusive: bool,
-}
 
 /// A named recurrence with its parameters.
 #[derive(Clone)]
 pub struct Method {
     name: String,
     about: String,
+    details: String,
     aliases: &'static [&'static str],
     params: Vec<Param>,
     calls: Option<(u64, u64)>,
-    pub(crate) step_bound: Option<StepBound>,
-    pub(crate) is_restartable: bool,
+    step_bound: Option<StepBound>,
+    is_restartable: bool,
+    has_proof: bool,
+    /// Each assumption, and whether the method cannot even run without it.
+    needs: Vec<(Need, bool)>,
+    watchable: Vec<String>,
     build: Arc<Build>,
 }
 
@@ -35,28 +37,11 @@ pub struct Started {
     pub derived: Vec<(String, f64)>,
     /// Settings outside their proven range.
     pub warnings: Vec<String>,
+    /// What else the user should know about the method.
+    pub notes: Vec<String>,
+    /// Whether a theorem covers this method with these settings on this problem.
+    pub is_proven: bool,
 }
-
-/// Why a method did not start.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StartError {
-    /// The problem lacks something that the method needs.
-    Unsupported(String),
-    /// A setting, or the starting point, is meaningless.
-    Invalid(ParamError),
-}
-
-impl fmt::Display for StartError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Unsupported(reason) => f.write_str(reason),
-            Self::Invalid(error) => error.fmt(f),
-        }
-    }
-}
-
-impl std::error::Error for StartError {}
 
 impl Method {
     /// A method whose solver `build` sets up. Every method has the `average` option.
@@ -68,11 +53,15 @@ impl Method {
         Self {
             name: name.into(),
             about: about.into(),
+            details: String::new(),
             aliases: &[],
             params: vec![average::param()],
             calls: None,
             step_bound: None,
             is_restartable: false,
+            has_proof: true,
+            needs: Vec::new(),
+            watchable: Vec::new(),
             build: Arc::new(move |setup| Ok(Box::new(build(setup)?))),
         }
     }
@@ -106,12 +95,49 @@ impl Method {
         Self { step_bound: Some(bound), ..self.step_params(&format!("γ ≤ {formula}")) }
     }
 
-    pub(crate) fn step_params(self, proven: &str) -> Self {
+    /// Adds `step` and `step_fraction`, for a method that gives its bound to
+    /// [`Setup::step_within`]. `proven` is how the docs write the range.
+    pub fn step_params(self, proven: &str) -> Self {
         let fraction =
             Param::new("step_fraction", Kind::POSITIVE, "the step over its proven bound");
-        let step =
-            Param::new("step", Kind::POSITIVE, format!("the step itself; proven for {proven}"));
+        let step = Param::new("step", Kind::Step, format!("the step itself; proven for {proven}"));
         self.param(step.instead_of(&["step_fraction"])).param(fraction.or(0.99))
+    }
+
+    /// Replaces the default of `step_fraction`, which is otherwise 0.99.
+    pub fn default_fraction(mut self, fraction: f64) -> Self {
+        for param in self.params.iter_mut().filter(|param| param.name == "step_fraction") {
+            param.default = Some(fraction.into());
+        }
+        self
+    }
+
+    /// Makes it unsupported on problems that do not meet `need`.
+    pub fn needs(mut self, need: Need) -> Self {
+        self.needs.push((need, true));
+        self
+    }
+
+    /// States that it runs without `need`, but outside its proven range.
+    pub fn proven_for(mut self, need: Need) -> Self {
+        self.needs.push((need, false));
+        self
+    }
+
+    /// States that no theorem is known for it, so that no run of it counts as proven.
+    pub fn without_proof(self) -> Self {
+        Self { has_proof: false, ..self }
+    }
+
+    /// Names a scalar that [`Solver::watched`] gives, which a config can then `watch`.
+    pub fn watch(mut self, name: &str) -> Self {
+        self.watchable.push(name.into());
+        self
+    }
+
+    /// Adds its source and update rule, in Markdown, for the manual.
+    pub fn with_details(self, details: impl Into<String>) -> Self {
+        Self { details: details.into(), ..self }
     }
 
     /// Adds the `restart` options. The solver must implement [`Solver::restart`].
@@ -139,6 +165,21 @@ impl Method {
         &self.about
     }
 
+    /// Its source and update rule, in Markdown; empty if it has none.
+    pub fn details(&self) -> &str {
+        &self.details
+    }
+
+    /// What its theorem assumes beyond monotonicity.
+    pub fn assumptions(&self) -> impl Iterator<Item = Need> {
+        self.needs.iter().map(|(need, _)| *need)
+    }
+
+    /// The scalars that a config can `watch`.
+    pub fn watchable(&self) -> &[String] {
+        &self.watchable
+    }
+
     /// Its parameters.
     pub fn params(&self) -> &[Param] {
         &self.params
@@ -162,10 +203,21 @@ impl Method {
             let message = format!("the start has {len} entries but the problem has {dim}");
             return Err(StartError::Invalid(ParamError::new("start", message)));
         }
-        let mut setup = Setup::new(self, &settings, oracle, start);
-        let solver = (self.build)(&mut setup)?;
-        let solver = restart::wrap(solver, &mut setup);
+        let settings = evaluate_steps(settings, &self.params, oracle)?;
+        let mut setup = Setup::new(self.step_bound, &settings, oracle, start);
+        for &(need, is_required) in &self.needs {
+            let is_met = setup.structure.meets(need);
+            setup.require(is_met || !is_required, need.phrase())?;
+            setup.warn_unless(is_met, &format!("its proof needs {}", need.phrase()));
+        }
+        let mut solver = (self.build)(&mut setup)?;
+        // A formula may have a parameter of its own called `restart`.
+        if self.is_restartable {
+            solver = restart::wrap(solver, &mut setup);
+        }
         let solver = average::wrap(solver, &setup);
-        Ok(Started { solver, derived: setup.derived, warnings: setup.warnings })
+        let is_proven = self.has_proof && setup.structure.is_monotone && setup.warnings.is_empty();
+        let Setup { derived, warnings, notes, .. } = setup;
+        Ok(Started { solver, derived, warnings, notes, is_proven })
     }
 }

@@ -1,45 +1,61 @@
 //! The one way from a method to its problem, which counts every call.
 
-use crate::kernels::assign;
-use crate::{FullResolvent, Problem, Saddle, Vector};
+use crate::{BilinearTerms, FiniteSum, FullResolvent, Problem, Random, Saddle, Sampling, Vector};
 
-/// Calls on the whole of `z`, and on each block. One call on each block makes one whole call.
+/// The parts of `F` on blocks. One call of each makes one whole call.
 #[derive(Clone, Copy, Default)]
-struct Calls {
-    whole: u64,
-    primal: u64,
-    dual: u64,
+struct OperatorParts {
+    products: u64,
+    transposes: u64,
+    gradients: u64,
+    values: u64,
 }
 
-impl Calls {
-    #[inline]
-    fn total(self) -> u64 {
-        self.whole + self.primal.max(self.dual)
-    }
-}
-
-/// Evaluates `F` and `J` for a solver, and counts.
+/// Evaluates `F` and `J` for a solver, and counts. It also holds the run's random numbers, so a
+/// copy of it draws without disturbing the original.
 #[derive(Clone)]
 pub struct Oracle<'a> {
     pub(crate) problem: &'a dyn Problem,
     pub(crate) lipschitz: Option<f64>,
+    pub(crate) sampling: Sampling,
     saddle: Option<&'a dyn Saddle>,
-    operator: Calls,
-    resolvent: Calls,
+    sum: Option<&'a dyn FiniteSum>,
+    operators: u64,
+    parts: OperatorParts,
+    sampled: u64,
+    resolvents: u64,
+    /// Of the primal and of the dual block.
+    block_resolvents: [u64; 2],
+    solves: u64,
+    random: Random,
+    has_drawn: bool,
     failure: Option<String>,
 }
 
 impl<'a> Oracle<'a> {
-    /// An oracle with all counts at zero.
+    /// An oracle with all counts at zero, and the random numbers of seed 0.
     pub fn new(problem: &'a dyn Problem) -> Self {
         Self {
             problem,
             lipschitz: problem.lipschitz(),
+            sampling: Sampling::Uniform,
             saddle: problem.saddle(),
-            operator: Calls::default(),
-            resolvent: Calls::default(),
+            sum: problem.finite_sum(),
+            operators: 0,
+            parts: OperatorParts::default(),
+            sampled: 0,
+            resolvents: 0,
+            block_resolvents: [0; 2],
+            solves: 0,
+            random: Random::for_run(0),
+            has_drawn: false,
             failure: None,
         }
+    }
+
+    /// Sets the stream that the solver draws from.
+    pub fn with_random(self, random: Random) -> Self {
+        Self { random, ..self }
     }
 
     /// Overrides the Lipschitz constant from which methods take their steps.
@@ -47,22 +63,51 @@ impl<'a> Oracle<'a> {
         Self { lipschitz: Some(lipschitz), ..self }
     }
 
-    /// Evaluations of `F` so far. Products with `A` and `Aᵀ` and a gradient together make one.
+    #[inline]
+    fn whole_calls(&self) -> u64 {
+        let OperatorParts { products, transposes, gradients, values } = self.parts;
+        self.operators + products.max(transposes).max(gradients).max(values)
+    }
+
+    /// Evaluations of `F`, or of a component of it, so far. Products with `A` and `Aᵀ`, a gradient
+    /// and a function value together make one.
     #[inline]
     pub fn operator_calls(&self) -> u64 {
-        self.operator.total()
+        self.whole_calls() + self.sampled
+    }
+
+    /// Those of [`Oracle::operator_calls`] that were of a single component.
+    #[inline]
+    pub fn sampled_calls(&self) -> u64 {
+        self.sampled
+    }
+
+    /// The work on `F` so far: a whole call counts 1, and a component its share.
+    pub fn epochs(&self) -> f64 {
+        let share = self.sum.filter(|_| self.sampled > 0).map_or(0.0, |sum| sum.share());
+        self.whole_calls() as f64 + share * self.sampled as f64
     }
 
     /// Evaluations of `J` so far. A proximal map on each block makes one.
     #[inline]
     pub fn resolvent_calls(&self) -> u64 {
-        self.resolvent.total()
+        self.resolvents + self.block_resolvents[0].max(self.block_resolvents[1])
+    }
+
+    /// Applications of a resolvent of `M + F` so far, each of which solves a system.
+    pub fn solves(&self) -> u64 {
+        self.solves
+    }
+
+    /// Whether the solver has drawn a random number.
+    pub fn has_drawn(&self) -> bool {
+        self.has_drawn
     }
 
     /// Writes `F(z)` to `out`.
     #[inline]
     pub fn operator(&mut self, z: &[f64], out: &mut [f64]) {
-        self.operator.whole += 1;
+        self.operators += 1;
         self.problem.operator(z, out);
     }
 
@@ -76,11 +121,12 @@ impl<'a> Oracle<'a> {
     /// Replaces `z` by `(I + step·M)⁻¹ z`.
     #[inline]
     pub fn resolvent(&mut self, step: f64, z: &mut [f64]) {
-        self.resolvent.whole += 1;
+        self.resolvents += 1;
         self.problem.resolvent(step, z);
     }
 
     /// Writes `J(step, from − step·direction)` to `out`.
+    #[inline]
     pub fn forward_backward(
         &mut self,
         step: f64,
@@ -88,15 +134,97 @@ impl<'a> Oracle<'a> {
         direction: &[f64],
         out: &mut [f64],
     ) {
-        assign(out, [from, direction], move |[from, direction]| from - step * direction);
-        self.resolvent(step, out);
+        self.scaled_forward_backward(step, from, step, direction, out);
     }
 
-    /// Applies a resolvent of `M + F`, which counts as one call of each.
-    pub(crate) fn full_resolvent(&mut self, resolvent: &FullResolvent, z: &mut [f64]) {
-        self.operator.whole += 1;
-        self.resolvent.whole += 1;
+    /// Writes `J(step, from − scale·direction)` to `out`.
+    #[inline]
+    pub fn scaled_forward_backward(
+        &mut self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        self.resolvents += 1;
+        self.problem.forward_backward(step, from, scale, direction, out);
+    }
+
+    /// Counts a proximal step that the solver takes itself, such as an entropic one, as a call of `J`.
+    pub fn count_resolvent(&mut self) {
+        self.resolvents += 1;
+    }
+
+    /// See [`Problem::full_resolvent`]. Call it in a step, so that a factorisation is timed.
+    pub fn prepare_full_resolvent(&self, step: f64) -> Option<FullResolvent> {
+        self.problem.full_resolvent(step)
+    }
+
+    /// Applies a resolvent of `M + F`, which counts as a solve and as one call of each.
+    pub fn full_resolvent(&mut self, resolvent: &FullResolvent, z: &mut [f64]) {
+        self.operators += 1;
+        self.resolvents += 1;
+        self.solves += 1;
         resolvent(z);
+    }
+
+    /// See [`Program::objective`](crate::Program::objective). It counts as a function value.
+    pub fn objective(&mut self, z: &[f64]) -> Option<f64> {
+        self.parts.values += 1;
+        Some(self.problem.program()?.objective(z))
+    }
+
+    /// The run's random numbers.
+    pub fn random(&mut self) -> &mut Random {
+        self.has_drawn = true;
+        &mut self.random
+    }
+
+    fn sum(&self) -> &'a dyn FiniteSum {
+        self.sum.expect("a method that samples must call `Setup::finite_sum` first")
+    }
+
+    /// Draws a component of `F`.
+    pub fn sample(&mut self) -> usize {
+        let (sum, sampling) = (self.sum(), self.sampling);
+        sum.draw(sampling, self.random())
+    }
+
+    /// Writes the unbiased estimate of `F(z)` that `component` gives.
+    pub fn sampled_operator(&mut self, z: &[f64], component: usize, out: &mut [f64]) {
+        self.sampled += 1;
+        self.sum().estimate(self.sampling, component, z, out);
+    }
+
+    fn terms(&self) -> &'a dyn BilinearTerms {
+        self.blocks().terms().expect("a method that takes Φ apart must call `Setup::terms` first")
+    }
+
+    /// See [`BilinearTerms::couple_transpose`].
+    pub fn couple_transpose(&mut self, dual: &[f64], out: &mut [f64]) {
+        self.parts.transposes += 1;
+        self.terms().couple_transpose(dual, out);
+    }
+
+    /// See [`BilinearTerms::gradient`].
+    pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
+        self.parts.gradients += 1;
+        self.terms().gradient(x, out);
+    }
+
+    /// See [`BilinearTerms::value`].
+    pub fn smooth_value(&mut self, x: &[f64]) -> Option<f64> {
+        self.parts.values += 1;
+        self.terms().value(x)
+    }
+
+    /// As [`Oracle::dual_resolvent`], for `g + ⟨b, ·⟩`: the map that goes with [`Oracle::couple`].
+    pub fn shifted_dual_resolvent(&mut self, step: f64, dual: &mut [f64]) {
+        if let Some(b) = self.blocks().terms().and_then(|terms| terms.offset()) {
+            crate::kernels::update([dual], [b], move |[dual], [b]| [dual - step * b]);
+        }
+        self.dual_resolvent(step, dual);
     }
 
     fn blocks(&self) -> &'a dyn Saddle {
@@ -105,31 +233,32 @@ impl<'a> Oracle<'a> {
 
     /// See [`Saddle::primal_operator`].
     pub fn primal_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
-        self.operator.primal += 1;
+        self.parts.transposes += 1;
+        self.parts.gradients += 1;
         self.blocks().primal_operator(x, dual, out);
     }
 
     /// See [`Saddle::dual_operator`].
     pub fn dual_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
-        self.operator.dual += 1;
+        self.parts.products += 1;
         self.blocks().dual_operator(x, dual, out);
     }
 
     /// See [`Saddle::couple`].
     pub fn couple(&mut self, x: &[f64], out: &mut [f64]) {
-        self.operator.dual += 1;
+        self.parts.products += 1;
         self.blocks().couple(x, out);
     }
 
     /// See [`Saddle::primal_resolvent`].
     pub fn primal_resolvent(&mut self, step: f64, x: &mut [f64]) {
-        self.resolvent.primal += 1;
+        self.block_resolvents[0] += 1;
         self.blocks().primal_resolvent(step, x);
     }
 
     /// See [`Saddle::dual_resolvent`].
     pub fn dual_resolvent(&mut self, step: f64, dual: &mut [f64]) {
-        self.resolvent.dual += 1;
+        self.block_resolvents[1] += 1;
         self.blocks().dual_resolvent(step, dual);
     }
 

@@ -3,7 +3,7 @@
 use crate::names;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The value of a parameter.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +19,20 @@ pub enum Value {
     File(PathBuf),
     /// A matrix or vector written out, row by row.
     Rows(Vec<Vec<f64>>),
+    /// A list of names, such as a table's columns.
+    Names(Vec<String>),
+    /// A data file, and how to read it.
+    FileWith(PathBuf, Settings),
+}
+
+impl Value {
+    /// The data file that it points to.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) | Self::FileWith(path, _) => Some(path),
+            _ => None,
+        }
+    }
 }
 
 impl From<f64> for Value {
@@ -48,6 +62,11 @@ impl fmt::Display for Value {
             Self::Text(text) => f.write_str(text),
             Self::File(path) => write!(f, "{}", path.display()),
             Self::Rows(rows) => write!(f, "{rows:?}"),
+            Self::Names(names) => f.write_str(&names.join(",")),
+            Self::FileWith(path, options) => {
+                write!(f, "{}", path.display())?;
+                options.iter().try_for_each(|(name, value)| write!(f, " {name}={value}"))
+            }
         }
     }
 }
@@ -76,6 +95,14 @@ pub enum Kind {
     File,
     /// A matrix or vector, from a file or written out.
     Array,
+    /// A positive number, or a formula in the problem's constants such as `0.9/L`.
+    Step,
+    /// A formula, or its value: a number, an array written out, or a file.
+    Formula,
+    /// A vector: a formula, a list of numbers or a file. Several of those are a grid axis.
+    Point,
+    /// A list of names, which is one value and not a grid axis.
+    Names,
 }
 
 impl Kind {
@@ -95,6 +122,13 @@ impl Kind {
             (Self::Flag | Self::FlagOrCount, Value::Flag(_)) | (Self::Text, Value::Text(_)) => true,
             (Self::File | Self::Array, Value::File(_)) | (Self::Array, Value::Rows(_)) => true,
             (Self::File | Self::Array, Value::Text(path)) => return Ok(Value::File(path.into())),
+            (Self::File | Self::Array | Self::Formula | Self::Point, Value::FileWith(..)) => true,
+            (Self::Step, Value::Number(x)) => x.is_finite() && *x > 0.0,
+            (Self::Formula, Value::Number(x)) => !x.is_nan(),
+            (Self::Step | Self::Formula | Self::Point, Value::Text(_))
+            | (Self::Names, Value::Names(_)) => true,
+            (Self::Formula | Self::Point, Value::File(_) | Value::Rows(_)) => true,
+            (Self::Names, Value::Text(name)) => return Ok(Value::Names(vec![name.clone()])),
             (Self::Choice(words), Value::Text(text)) => {
                 let word = words.iter().find(|word| names::same(word, text));
                 let unknown =
@@ -125,6 +159,10 @@ impl fmt::Display for Kind {
             Self::Text => f.write_str("text"),
             Self::File => f.write_str("a path"),
             Self::Array => f.write_str("a path or an array of numbers"),
+            Self::Step => f.write_str("a finite number > 0, or a formula such as \"0.9/L\""),
+            Self::Formula => f.write_str("a formula, a number or an array of numbers"),
+            Self::Point => f.write_str("a list of numbers, a file or a formula"),
+            Self::Names => f.write_str("a list of names"),
         }
     }
 }
@@ -227,6 +265,12 @@ impl Settings {
     /// Sets `name`.
     pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.0.insert(name.into(), value.into());
+        self
+    }
+
+    /// Unsets `name`.
+    pub fn without(mut self, name: &str) -> Self {
+        self.0.remove(name);
         self
     }
 

@@ -1,5 +1,8 @@
 //! What a method, and the driver that judges it, may ask of a problem.
 
+use crate::kernels::forward_step;
+use crate::{FiniteSum, Structure};
+use std::any::Any;
 use std::sync::Arc;
 
 /// The inclusion `0 ∈ M(z) + F(z)`. Only the first three functions are required.
@@ -13,6 +16,20 @@ pub trait Problem: Send + Sync {
     /// Replaces `z` by `(I + step·M)⁻¹ z`.
     fn resolvent(&self, step: f64, z: &mut [f64]);
 
+    /// Writes `(I + step·M)⁻¹ (from − scale·direction)` to `out`. A separable `M` can do that in
+    /// one pass, with the same bits.
+    fn forward_backward(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        forward_step(from, scale, direction, out);
+        self.resolvent(step, out);
+    }
+
     /// An upper bound on the Lipschitz constant of `F`, if it has one.
     fn lipschitz(&self) -> Option<f64> {
         None
@@ -21,6 +38,16 @@ pub trait Problem: Send + Sync {
     /// What is known about `M`.
     fn set_valued_part(&self) -> SetValuedPart {
         SetValuedPart::General
+    }
+
+    /// What else is known, such as that `F` is a gradient.
+    fn structure(&self) -> Structure {
+        Structure::default()
+    }
+
+    /// `F` as a mean of components.
+    fn finite_sum(&self) -> Option<&dyn FiniteSum> {
+        None
     }
 
     /// The primal and dual blocks of a saddle problem.
@@ -51,6 +78,13 @@ pub trait Problem: Send + Sync {
     /// Moves a starting point to where `F` is defined.
     fn admit_start(&self, _z: &mut [f64]) {}
 
+    /// Whether a start that the user chose can be taken as it is.
+    fn accepts_start(&self, z: &[f64]) -> bool {
+        let mut admitted = z.to_vec();
+        self.admit_start(&mut admitted);
+        admitted == z
+    }
+
     /// The squares of the primal and dual parts of `dist(0, M(z) + F(z))`, given `f = F(z)`,
     /// where they have a closed form. Infinite outside the domain of `M`.
     fn tangent_residual_squared(&self, _z: &[f64], _f: &[f64]) -> Option<[f64; 2]> {
@@ -64,6 +98,17 @@ pub trait Problem: Send + Sync {
 
     /// A solution known in closed form.
     fn solution(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// A solution by a direct or interior-point solver, which the caller must verify.
+    fn direct_solution(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// What the problem was defined from, for code that knows its type: the
+    /// [`Scope`](crate::Scope) of a problem written as formulas.
+    fn definition(&self) -> Option<&dyn Any> {
         None
     }
 
@@ -113,9 +158,40 @@ pub trait Saddle: Send + Sync {
 
     /// Writes `Ax`. Called only if [`Saddle::is_bilinear`].
     fn couple(&self, x: &[f64], out: &mut [f64]);
+
+    /// Whether `Φ` is affine in `λ`, as a Lagrangian is.
+    fn is_linear_in_dual(&self) -> bool {
+        self.is_bilinear()
+    }
+
+    /// The terms of a bilinear `Φ`, one by one.
+    fn terms(&self) -> Option<&dyn BilinearTerms> {
+        None
+    }
 }
 
-/// Upper bounds on the Lipschitz constants of the partial gradients of `Φ`.
+/// The terms of `Φ(x, λ) = h(x) + ⟨λ, Ax − b⟩`, beside [`Saddle::couple`].
+pub trait BilinearTerms: Send + Sync {
+    /// Writes `Aᵀλ`.
+    fn couple_transpose(&self, dual: &[f64], out: &mut [f64]);
+
+    /// Writes `∇h(x)`.
+    fn gradient(&self, x: &[f64], out: &mut [f64]);
+
+    /// `h(x)`, unless only its gradient is known.
+    fn value(&self, x: &[f64]) -> Option<f64>;
+
+    /// `b`, unless it is zero.
+    fn offset(&self) -> Option<&[f64]>;
+
+    /// The Frobenius norm of `A`, where it is at hand.
+    fn frobenius_norm(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// Upper bounds on the Lipschitz constants of the partial gradients of `Φ`; infinite where there
+/// is none.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BlockConstants {
     /// Of `∇ₓΦ` in `x`: `L_h` in the bilinear case.

@@ -10,21 +10,13 @@ pub(crate) fn params() -> [Param; 3] {
     [
         Param::new("restart", Kind::FlagOrCount, when).or(false),
         Param::new("restart_factor", factor, "the fall that triggers a restart").or(50.0),
-        check_param(),
+        Param::new("restart_check", Kind::Count(1, 1_000_000), "iterations between restart tests")
+            .or(50.0),
     ]
-}
-
-pub(crate) fn check_param() -> Param {
-    Param::new("restart_check", Kind::Count(1, 1_000_000), "iterations between restart tests")
-        .or(50.0)
 }
 
 pub(crate) fn wrap(inner: Box<dyn Solver>, setup: &mut Setup) -> Box<dyn Solver> {
     let settings = setup.settings;
-    // A formula may have a parameter of its own called `restart`.
-    if !setup.method.is_restartable {
-        return inner;
-    }
     if let Some(period) = settings.optional_number("restart") {
         return Box::new(Restarted { inner, period: period as u64, waited: 0, test: None });
     }
@@ -103,5 +95,9 @@ impl Solver for Restarted {
 
     fn ergodic_term(&self) -> (&[f64], f64) {
         self.inner.ergodic_term()
+    }
+
+    fn watched(&self, name: &str) -> Option<f64> {
+        self.inner.watched(name)
     }
 }

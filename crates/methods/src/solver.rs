@@ -20,6 +20,11 @@ pub trait Solver: dyn_clone::DynClone + Send {
         (self.point(), 1.0)
     }
 
+    /// The scalar `name` of [`Method::watchable`](crate::Method::watchable), after a step.
+    fn watched(&self, _name: &str) -> Option<f64> {
+        None
+    }
+
     /// Begins anew from [`Solver::point`]. Needed by [`Method::restartable`](crate::Method::restartable).
     fn restart(&mut self, oracle: &mut Oracle) {
         oracle.fail("the method is declared restartable but does not implement `Solver::restart`");

@@ -18,7 +18,7 @@ pub(super) fn method() -> Method {
             1.0 / (constants.primal + constants.cross),
             1.0 / (constants.cross + 2.0 * constants.dual),
         );
-        let tau = setup.step_within(tau_limit, true);
+        let tau = setup.step_within(tau_limit, true)?;
         let in_proportion = Some(tau / tau_limit * sigma_limit).filter(|sigma| sigma.is_normal());
         let sigma = setup.settings.optional_number("dual_step").or(in_proportion).unwrap_or(tau);
         setup.warn_unless(sigma <= sigma_limit, "a dual step above its bound");

@@ -12,13 +12,13 @@ use std::mem::swap;
 pub(super) fn method() -> Method {
     Method::new("app", "Accelerated proximal point; needs the resolvent of M + F", |setup| {
         let need = "the resolvent of M + F (F constant, or M = 0 with F affine and small enough to factorise)";
-        setup.require(setup.oracle.problem.has_full_resolvent(), need)?;
+        setup.require(setup.has_full_resolvent(), need)?;
         let default = 1.0 / setup.lipschitz().unwrap_or(1.0);
         let step = setup.derive("step", setup.settings.optional_number("step").unwrap_or(default));
         let (z, z_old, y, y_old) = (setup.at_start(), setup.zeros(), setup.at_start(), setup.at_start());
         Ok(App { step, resolvent: None, k: 0.0, z, z_old, y, y_old })
     })
-    .param(Param::new("step", Kind::POSITIVE, "γ, by default 1/L; every γ > 0 is proven"))
+    .param(Param::new("step", Kind::Step, "γ, by default 1/L; every γ > 0 is proven"))
     .restartable()
     .calls(1, 1)
 }
@@ -38,7 +38,7 @@ struct App {
 impl Solver for App {
     fn step(&mut self, oracle: &mut Oracle) {
         if self.resolvent.is_none() {
-            self.resolvent = oracle.problem.full_resolvent(self.step);
+            self.resolvent = oracle.prepare_full_resolvent(self.step);
         }
         let Some(resolvent) = &self.resolvent else {
             return oracle.fail("the problem did not give the resolvent of M + F");

@@ -16,7 +16,7 @@ pub(super) fn method() -> Method {
         let from_weight = || dual_step(setup.settings.number("primal_weight"), constants.cross);
         let sigma = setup.settings.optional_number("dual_step").unwrap_or_else(from_weight);
         let coupling = sigma * constants.cross.powi(2);
-        let tau = setup.step_within(1.0 / (constants.primal / 2.0 + coupling), false);
+        let tau = setup.step_within(1.0 / (constants.primal / 2.0 + coupling), false)?;
         let relaxation = setup.settings.number("relaxation");
         let limit = 2.0 - constants.primal / (2.0 * (1.0 / tau - coupling));
         setup.warn_unless(

@@ -11,7 +11,7 @@
 
 use super::condat_vu::{PrimalDualMap, dual_step, weight_param};
 use crate::kernels::{assign, distance, dot, norm, norm_squared, update};
-use crate::{BlockConstants, Kind, Method, Oracle, Param, Solver, Vector, restart};
+use crate::{BlockConstants, Kind, Method, Oracle, Param, Solver, Vector};
 
 const SUFFICIENT_DECAY: f64 = 0.2;
 const NECESSARY_DECAY: f64 = 0.5;
@@ -56,7 +56,10 @@ pub(super) fn method() -> Method {
     .param(Param::new("step_fraction", Kind::POSITIVE, fraction).or(0.99))
     .param(weight_param())
     .param(Param::new("weight_update", Kind::AtLeast(0.0), smoothing).or(0.5))
-    .param(restart::check_param())
+    .param(
+        Param::new("restart_check", Kind::Count(1, 1_000_000), "iterations between restart tests")
+            .or(50.0),
+    )
 }
 
 #[derive(Clone)]

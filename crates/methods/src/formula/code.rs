@@ -1,79 +1,120 @@
 //! The compiled form of a formula.
 
+use super::arithmetic::Arithmetic;
+use crate::LinearOperator;
+use std::sync::Arc;
+
 /// The index of a scalar register.
 pub(super) type Scalar = usize;
 /// The index of a vector variable or temporary.
 pub(super) type Slot = usize;
 
-pub(super) const ITERATION: Scalar = 0;
-pub(super) const LIPSCHITZ: Scalar = 1;
-pub(super) const ONE: Scalar = 2;
-pub(super) const MINUS_ONE: Scalar = 3;
-/// Parameters follow in order from here.
-pub(super) const FIRST_PARAM: Scalar = 4;
+pub(super) const ONE: Scalar = 0;
+pub(super) const MINUS_ONE: Scalar = 1;
 
-pub(super) const START: Slot = 0;
-pub(super) const ITERATE: Slot = 1;
-pub(super) const OUTPUT: Slot = 2;
+/// The slots below this are a function's vector arguments, which stay where the caller has them.
+pub(super) const ARGUMENTS: Slot = 3;
+/// The caller's buffer for a function's value.
+pub(super) const RESULT: Slot = ARGUMENTS;
 
 /// The most terms of each kind that one pass over memory takes.
 pub(super) const MAX_SINGLES: usize = 4;
 pub(super) const MAX_DIFFERENCES: usize = 2;
+pub(super) const MAX_PRODUCTS: usize = 4;
 
-/// `Σ c·v + Σ c·(u − v)`. Differences stay whole, as multiplying them out would lose the
-/// accuracy of small ones.
+/// The passes that all `while` loops together may make in one run of a text.
+pub(super) const MAX_PASSES: usize = 10_000;
+
+/// Consecutive entries of a slot, so that a slice copies nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct View {
+    pub slot: Slot,
+    pub start: usize,
+    pub len: usize,
+}
+
+/// `Σ c·v + Σ c·(u − v) + Σ c·u∘v`. Differences stay whole, as multiplying them out would lose the
+/// accuracy of small ones. Products are gone once it is in an instruction.
 #[derive(Clone, Default)]
 pub(super) struct Combination {
-    pub singles: Vec<(Scalar, Slot)>,
-    pub differences: Vec<(Scalar, Slot, Slot)>,
+    pub len: usize,
+    pub singles: Vec<(Scalar, View)>,
+    pub differences: Vec<(Scalar, View, View)>,
+    pub products: Vec<(Scalar, View, View)>,
 }
 
-/// Conditions are 1 or 0. Functions of one argument ignore the second.
 #[derive(Clone, Copy)]
-pub(super) enum Arithmetic {
-    Copy,
-    Negate,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Sqrt,
-    Exp,
-    Log,
-    Abs,
-    Min,
-    Max,
-    Less,
-    LessOrEqual,
-    Equal,
-    Not,
+pub(super) enum Piece {
+    Scalar(Scalar),
+    Vector(View),
 }
 
-impl Arithmetic {
-    #[inline(always)]
-    pub fn apply(self, a: f64, b: f64) -> f64 {
-        match self {
-            Self::Copy => a,
-            Self::Negate => -a,
-            Self::Add => a + b,
-            Self::Subtract => a - b,
-            Self::Multiply => a * b,
-            Self::Divide => a / b,
-            Self::Power if b == 2.0 => a * a,
-            Self::Power => a.powf(b),
-            Self::Sqrt => a.sqrt(),
-            Self::Exp => a.exp(),
-            Self::Log => a.ln(),
-            Self::Abs => a.abs(),
-            Self::Min => a.min(b),
-            Self::Max => a.max(b),
-            Self::Less => f64::from(a < b),
-            Self::LessOrEqual => f64::from(a <= b),
-            Self::Equal => f64::from(a == b),
-            Self::Not => f64::from(a == 0.0),
-        }
-    }
+/// A map of the problem's from vectors to a vector.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Call {
+    Operator,
+    PrimalOperator,
+    DualOperator,
+    Couple,
+    CoupleTranspose,
+    Gradient,
+}
+
+/// A map that has a positive scalar and works in place.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Prox {
+    Resolvent,
+    Primal,
+    Dual,
+    Simplex,
+    Ball,
+}
+
+/// How a vector is made.
+pub(super) enum Operation {
+    Combine(Combination),
+    Products(Vec<(Scalar, View, View)>),
+    Entrywise(Arithmetic, View, View),
+    SoftThreshold(View, Scalar),
+    Join(Vec<Piece>),
+    /// The entries from `first` on, `stride` apart.
+    Stride {
+        vector: View,
+        first: usize,
+        stride: isize,
+    },
+    Product {
+        matrix: Arc<dyn LinearOperator>,
+        is_transposed: bool,
+        vector: View,
+    },
+    Prox(Prox, Scalar, Combination),
+    /// `J(step, from + factor·direction)`.
+    ForwardBackward {
+        step: Scalar,
+        from: View,
+        factor: Scalar,
+        direction: View,
+    },
+    Call(Call, View, View),
+    Component(View, Scalar),
+    Normal,
+    Uniform(Scalar, Scalar),
+}
+
+/// How a scalar is made from vectors or by the oracle.
+#[derive(Clone, Copy)]
+pub(super) enum Reduction {
+    Dot(View, View),
+    Distance(View, View),
+    Sum(View),
+    /// The least or the greatest entry.
+    Extreme(Arithmetic, View),
+    Entry(View, Scalar),
+    SmoothValue(View),
+    Objective(View),
+    Sample,
+    Rand,
 }
 
 pub(super) enum Instruction {
@@ -83,33 +124,23 @@ pub(super) enum Instruction {
         a: Scalar,
         b: Scalar,
     },
-    Dot {
+    /// Reads the first entry of a view.
+    Load {
         out: Scalar,
-        u: Slot,
-        v: Slot,
+        from: View,
     },
-    Distance {
+    Reduce {
         out: Scalar,
-        u: Slot,
-        v: Slot,
+        reduction: Reduction,
+    },
+    Write {
+        out: Slot,
+        operation: Operation,
     },
     /// Makes `out` another name for the buffer of `from`, without copying.
     Share {
         out: Slot,
         from: Slot,
-    },
-    Combine {
-        out: Slot,
-        terms: Box<Combination>,
-    },
-    Operator {
-        out: Slot,
-        point: Slot,
-    },
-    /// Applies `J` in place to a slot that a `Combine` has just filled.
-    Resolvent {
-        slot: Slot,
-        step: Scalar,
     },
     JumpUnless {
         condition: Scalar,
@@ -125,14 +156,83 @@ pub(super) enum Instruction {
     },
 }
 
-pub(super) struct Code {
-    pub init: Vec<Instruction>,
-    pub update: Vec<Instruction>,
-    /// The registers' first values, constants included.
-    pub scalars: Vec<f64>,
-    pub slots: usize,
-    /// The slot that is measured.
-    pub output: Slot,
-    pub reads_lipschitz: bool,
-    pub calls_resolvent: bool,
+impl Combination {
+    pub fn of(view: View) -> Self {
+        Self { len: view.len, singles: vec![(ONE, view)], ..Self::default() }
+    }
+
+    /// The factor and the vector, if there is one term.
+    pub fn as_multiple(&self) -> Option<(Scalar, View)> {
+        match (&self.singles[..], &self.differences[..], &self.products[..]) {
+            (&[single], [], []) => Some(single),
+            _ => None,
+        }
+    }
+
+    pub fn as_view(&self) -> Option<View> {
+        self.as_multiple().filter(|(factor, _)| *factor == ONE).map(|(_, view)| view)
+    }
+
+    pub fn as_difference(&self) -> Option<(View, View)> {
+        match (&self.singles[..], &self.differences[..], &self.products[..]) {
+            (&[(ONE, u), (MINUS_ONE, v)] | &[(MINUS_ONE, v), (ONE, u)], [], [])
+            | ([], &[(ONE, u, v)], []) => Some((u, v)),
+            _ => None,
+        }
+    }
+
+    pub fn plus(mut self, other: Self) -> Self {
+        match other.as_difference() {
+            Some((u, v)) => self.differences.push((ONE, u, v)),
+            None => {
+                self.singles.extend(other.singles);
+                self.differences.extend(other.differences);
+                self.products.extend(other.products);
+            }
+        }
+        self
+    }
+
+    fn inputs(&self) -> Vec<Piece> {
+        let singles = self.singles.iter().flat_map(|&(c, v)| [Piece::Scalar(c), Piece::Vector(v)]);
+        singles.chain(pair_inputs(&self.differences)).collect()
+    }
+}
+
+fn pair_inputs(terms: &[(Scalar, View, View)]) -> Vec<Piece> {
+    terms
+        .iter()
+        .flat_map(|&(c, u, v)| [Piece::Scalar(c), Piece::Vector(u), Piece::Vector(v)])
+        .collect()
+}
+
+impl Operation {
+    /// All that the result depends on; `None` if it takes a counted call or a random draw.
+    pub fn pure_inputs(&self) -> Option<Vec<Piece>> {
+        use Piece::{Scalar, Vector};
+        Some(match self {
+            Self::Combine(terms) => terms.inputs(),
+            Self::Products(terms) => pair_inputs(terms),
+            Self::Entrywise(_, a, b) => vec![Vector(*a), Vector(*b)],
+            Self::SoftThreshold(v, t) => vec![Vector(*v), Scalar(*t)],
+            Self::Join(pieces) => pieces.clone(),
+            Self::Stride { vector, .. } | Self::Product { vector, .. } => vec![Vector(*vector)],
+            Self::Prox(Prox::Simplex | Prox::Ball, size, terms) => {
+                [terms.inputs(), vec![Scalar(*size)]].concat()
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl Reduction {
+    /// As [`Operation::pure_inputs`].
+    pub fn pure_inputs(self) -> Option<Vec<Piece>> {
+        Some(match self {
+            Self::Dot(u, v) | Self::Distance(u, v) => vec![Piece::Vector(u), Piece::Vector(v)],
+            Self::Sum(v) | Self::Extreme(_, v) => vec![Piece::Vector(v)],
+            Self::Entry(v, index) => vec![Piece::Vector(v), Piece::Scalar(index)],
+            _ => return None,
+        })
+    }
 }

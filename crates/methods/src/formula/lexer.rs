@@ -18,7 +18,8 @@ pub(super) enum Symbol<'a> {
     Else,
     While,
     Assign,
-    /// One of `( ) { } , ;`, or a line's end.
+    Transpose,
+    /// One of `( ) [ ] { } , ; :`, or a line's end.
     Mark(char),
     End,
 }
@@ -36,6 +37,7 @@ const OPERATORS: &[(&[&str], Operator)] = &[
     (&["-", "−", "–", "‐", "‑"], Operator::Subtract),
     (&["*", "·", "⋅", "×", "∗"], Operator::Multiply),
     (&["/", "÷", "∕"], Operator::Divide),
+    (&["@"], Operator::MatMul),
     (&["<=", "≤", "⩽"], Operator::LessOrEqual),
     (&[">=", "≥", "⩾"], Operator::GreaterOrEqual),
     (&["<"], Operator::Less),
@@ -84,15 +86,14 @@ fn operator<'a>(input: &mut &'a str) -> ModalResult<Symbol<'a>> {
             return Ok(Symbol::Operator(*operator));
         }
     }
-    alt((alt(("=", ":=", "←")).value(Symbol::Assign), '!'.value(Symbol::Not))).parse_next(input)
+    let assign = alt(("=", ":=", "←")).value(Symbol::Assign);
+    alt((assign, '!'.value(Symbol::Not), ".T".value(Symbol::Transpose))).parse_next(input)
 }
 
 fn hint(stray: char) -> &'static str {
     match stray {
-        ':' => "; blocks go in braces, as in `if a < b { ... }`",
-        '[' | ']' => {
-            "; there is no indexing: keep an earlier iterate in a variable such as `z_old`"
-        }
+        '.' => "; write `sum(v)`, not `np.sum(v)` or `v.sum()`, and `u*v`, not `u.*v`",
+        '\'' => "; write a transpose as `A.T`",
         '|' | '‖' => "; write `norm(v)` or `abs(a)`",
         '²' | '³' => "; write a power as `a^2`",
         '√' => "; write `sqrt(a)`",
@@ -103,7 +104,7 @@ fn hint(stray: char) -> &'static str {
     }
 }
 
-/// The tokens of `text`, the last being [`Symbol::End`]. Inside parentheses lines run on.
+/// The tokens of `text`, the last being [`Symbol::End`]. Inside brackets lines run on.
 pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     if text.len() > MAX_BYTES {
         return mistake(0, format!("the formula is longer than the limit of {MAX_BYTES} bytes"));
@@ -116,7 +117,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
             tokens.push(Token { at: text.trim_end().len(), text: "", symbol: Symbol::End });
             return Ok(tokens);
         };
-        let mark = one_of(['(', ')', '{', '}', ',', ';', '\n']).map(Symbol::Mark);
+        let mark = one_of(['(', ')', '[', ']', '{', '}', ',', ';', ':', '\n']).map(Symbol::Mark);
         let Ok((symbol, text)) =
             alt((number, word, operator, mark)).with_taken().parse_next(&mut rest)
         else {
@@ -129,8 +130,8 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
             Symbol::Number(value) if value.is_infinite() => {
                 return mistake(at, format!("`{text}` is too large"));
             }
-            Symbol::Mark('(') => open += 1,
-            Symbol::Mark(')') => open = open.saturating_sub(1),
+            Symbol::Mark('(' | '[') => open += 1,
+            Symbol::Mark(')' | ']') => open = open.saturating_sub(1),
             Symbol::Mark('\n') if open > 0 => continue,
             _ => {}
         }

@@ -1,110 +1,72 @@
-//! Runs compiled formulas on preallocated buffers.
+//! Runs instructions on preallocated memory.
 
 use super::code::*;
-use crate::kernels::{assign, distance, dot, from_fn};
-use crate::{Oracle, Setup, Solver, Vector};
+use super::memory::Memory;
+use crate::kernels::{assign, clip, distance, dot, from_fn, project_ball, project_simplex, sum};
+use crate::{Oracle, Output};
 
-use std::sync::Arc;
+pub(super) type Arguments<'a> = [&'a [f64]; ARGUMENTS];
+pub(super) const NO_ARGUMENTS: Arguments = [&[]; ARGUMENTS];
 
-/// The passes that all `while` loops together may make in one iteration.
-const MAX_PASSES: usize = 10_000;
+/// What went wrong. It completes a sentence that starts with the name of the text.
+pub(super) type Fault = Box<str>;
 
-/// Slots refer to buffers, and several may share one: `z_old = z` moves no data. A result always
-/// goes to a buffer that no slot refers to.
-#[derive(Clone)]
-pub(super) struct Machine {
-    code: Arc<Code>,
-    state: State,
+#[cold]
+fn fault<T>(what: std::fmt::Arguments) -> Result<T, Fault> {
+    Err(what.to_string().into())
 }
 
-#[derive(Clone)]
-struct State {
-    scalars: Vec<f64>,
-    buffers: Vec<Vector>,
-    buffer_of: Vec<usize>,
-    references: Vec<usize>,
-    /// A stack of unused buffers, so that the one freed last, still in cache, is used next.
-    free: Vec<usize>,
-    free_count: usize,
+pub(super) fn endless_loop(line: usize) -> Fault {
+    format!("has a `while` on line {line} that did not end within {MAX_PASSES} passes").into()
 }
 
-impl Machine {
-    pub fn start(code: Arc<Code>, params: &[f64], setup: &mut Setup) -> Self {
-        let mut scalars = code.scalars.clone();
-        scalars[LIPSCHITZ] = setup.lipschitz().unwrap_or(f64::NAN);
-        scalars[FIRST_PARAM..][..params.len()].copy_from_slice(params);
-        let mut state = State {
-            scalars,
-            buffers: std::iter::once(setup.at_start())
-                .chain((0..code.slots).map(|_| setup.zeros()))
-                .collect(),
-            buffer_of: vec![0; code.slots],
-            references: std::iter::once(code.slots).chain((0..code.slots).map(|_| 0)).collect(),
-            free: (1..=code.slots).chain([0]).collect(),
-            free_count: code.slots,
-        };
-        state.run(&code.init, "init", setup.oracle);
-        Self { code, state }
-    }
+/// The place of the entry that `index` names, counting from the end if it is negative.
+pub(super) fn place_of(index: f64, len: usize) -> Option<usize> {
+    let place = if index < 0.0 { index + len as f64 } else { index };
+    (place >= 0.0 && place < len as f64 && place == (place as usize) as f64)
+        .then_some(place as usize)
 }
 
-impl Solver for Machine {
-    fn step(&mut self, oracle: &mut Oracle) {
-        self.state.run(&self.code.update, "update", oracle);
-        self.state.scalars[ITERATION] += 1.0;
-    }
-
-    fn point(&self) -> &[f64] {
-        self.state.vector(self.code.output)
-    }
+/// Everything that an instruction can read.
+#[derive(Clone, Copy)]
+struct Inputs<'a> {
+    memory: &'a Memory,
+    arguments: &'a Arguments<'a>,
 }
 
 /// One pass for `$singles` plain terms and the given number of differences.
 macro_rules! fused {
-    ($state:ident, $terms:ident, $out:ident; $(($singles:literal, $differences:literal))*) => {
+    ($inputs:ident, $terms:ident, $out:ident; $(($singles:literal, $differences:literal))*) => {
         match ($terms.singles.len(), $terms.differences.len()) {
             $(($singles, $differences) => {
-                $state.combine::<$singles, $differences, { $singles + 2 * $differences }>($terms, $out)
+                $inputs.fused::<$singles, $differences, { $singles + 2 * $differences }>($terms, $out)
             })*
             _ => unreachable!("the compiler splits longer combinations"),
         }
     };
 }
 
-impl State {
-    #[inline]
-    fn vector(&self, slot: Slot) -> &[f64] {
-        &self.buffers[self.buffer_of[slot]]
-    }
-
-    #[inline]
-    fn bind(&mut self, slot: Slot, buffer: usize) {
-        self.references[buffer] += 1;
-        let old = std::mem::replace(&mut self.buffer_of[slot], buffer);
-        self.references[old] -= 1;
-        if self.references[old] == 0 {
-            self.free[self.free_count] = old;
-            self.free_count += 1;
+impl<'a> Inputs<'a> {
+    #[inline(always)]
+    fn vector(self, view: View) -> &'a [f64] {
+        match self.arguments.get(view.slot) {
+            Some(argument) => &argument[view.start..][..view.len],
+            None => self.memory.vector(view),
         }
     }
 
     #[inline(always)]
-    fn write(&mut self, slot: Slot, fill: impl FnOnce(&Self, &mut [f64])) {
-        self.free_count -= 1;
-        let buffer = self.free[self.free_count];
-        let mut out = std::mem::take(&mut self.buffers[buffer]);
-        fill(self, &mut out);
-        self.buffers[buffer] = out;
-        self.bind(slot, buffer);
+    fn scalar(self, register: Scalar) -> f64 {
+        self.memory.scalars[register]
     }
 
-    fn combine<const S: usize, const D: usize, const N: usize>(
-        &self,
+    fn fused<const S: usize, const D: usize, const N: usize>(
+        self,
         terms: &Combination,
         out: &mut [f64],
     ) {
-        let single: [f64; S] = from_fn(|i| self.scalars[terms.singles[i].0]);
-        let difference: [f64; D] = from_fn(|i| self.scalars[terms.differences[i].0]);
+        let single: [f64; S] = from_fn(|i| self.scalar(terms.singles[i].0));
+        let difference: [f64; D] = from_fn(|i| self.scalar(terms.differences[i].0));
         let inputs: [&[f64]; N] = from_fn(
             #[inline(always)]
             |i| match i.checked_sub(S) {
@@ -126,51 +88,211 @@ impl State {
         });
     }
 
-    fn run(&mut self, instructions: &[Instruction], part: &str, oracle: &mut Oracle) {
-        let (mut position, mut passes) = (0, 0);
-        while let Some(instruction) = instructions.get(position) {
-            position += 1;
-            match *instruction {
-                Instruction::Scalar { out, function, a, b } => {
-                    self.scalars[out] = function.apply(self.scalars[a], self.scalars[b])
-                }
-                Instruction::Dot { out, u, v } => {
-                    self.scalars[out] = dot(self.vector(u), self.vector(v))
-                }
-                Instruction::Distance { out, u, v } => {
-                    self.scalars[out] = distance(self.vector(u), self.vector(v))
-                }
-                Instruction::Share { out, from } => self.bind(out, self.buffer_of[from]),
-                Instruction::Combine { out, ref terms } => self.write(out, |state, out| {
-                    fused!(state, terms, out;
-                               (1, 0) (2, 0) (3, 0) (4, 0)
-                        (0, 1) (1, 1) (2, 1) (3, 1) (4, 1)
-                        (0, 2) (1, 2) (2, 2) (3, 2) (4, 2))
-                }),
-                Instruction::Operator { out, point } => {
-                    self.write(out, |state, out| oracle.operator(state.vector(point), out))
-                }
-                Instruction::Resolvent { slot, step } => {
-                    let step = self.scalars[step];
-                    if step <= 0.0 {
-                        return oracle.fail(format!(
-                            "`{part}` called J with the step {step}, which must be positive"
-                        ));
-                    }
-                    oracle.resolvent(step, &mut self.buffers[self.buffer_of[slot]]);
-                }
-                Instruction::JumpUnless { condition, target } if self.scalars[condition] == 0.0 => {
-                    position = target
-                }
-                Instruction::JumpUnless { .. } => {}
-                Instruction::Jump { target } => position = target,
-                Instruction::Loop { target, line } => {
-                    (position, passes) = (target, passes + 1);
-                    if passes > MAX_PASSES {
-                        return oracle.fail(format!("the `while` on line {line} of `{part}` did not end within {MAX_PASSES} passes"));
-                    }
+    fn combine(self, terms: &Combination, out: &mut [f64]) {
+        fused!(self, terms, out;
+                   (1, 0) (2, 0) (3, 0) (4, 0)
+            (0, 1) (1, 1) (2, 1) (3, 1) (4, 1)
+            (0, 2) (1, 2) (2, 2) (3, 2) (4, 2))
+    }
+
+    fn products<const P: usize, const N: usize>(
+        self,
+        terms: &[(Scalar, View, View)],
+        out: &mut [f64],
+    ) {
+        let factors: [f64; P] = from_fn(|i| self.scalar(terms[i].0));
+        let inputs: [&[f64]; N] =
+            from_fn(|i| self.vector(if i % 2 == 0 { terms[i / 2].1 } else { terms[i / 2].2 }));
+        assign(out, inputs, move |entries| {
+            let mut total = -0.0;
+            for i in 0..P {
+                total += factors[i] * entries[2 * i] * entries[2 * i + 1];
+            }
+            total
+        });
+    }
+
+    fn join(self, pieces: &[Piece], out: &mut [f64]) {
+        let mut end = 0;
+        for piece in pieces {
+            match *piece {
+                Piece::Scalar(register) => (out[end], end) = (self.scalar(register), end + 1),
+                Piece::Vector(view) => {
+                    out[end..][..view.len].copy_from_slice(self.vector(view));
+                    end += view.len;
                 }
             }
         }
     }
+
+    /// A step of NaN is let through, as it ends the run as a divergence.
+    #[inline(always)]
+    fn step(self, register: Scalar, prox: Prox) -> Result<f64, Fault> {
+        let step = self.scalar(register);
+        if step <= 0.0 && (step < 0.0 || prox != Prox::Ball) {
+            let what = match prox {
+                Prox::Resolvent => "J with the step",
+                Prox::Primal => "prox_f with the step",
+                Prox::Dual => "prox_g with the step",
+                Prox::Simplex => "project_simplex with the total",
+                Prox::Ball => "project_ball with the radius",
+            };
+            return fault(format_args!("called {what} {step}, which must be positive"));
+        }
+        Ok(step)
+    }
+
+    #[inline(always)]
+    fn write(
+        self,
+        operation: &Operation,
+        oracle: &mut Oracle,
+        out: &mut [f64],
+    ) -> Result<(), Fault> {
+        match *operation {
+            Operation::Combine(ref terms) => self.combine(terms, out),
+            Operation::Products(ref terms) => match terms.len() {
+                1 => self.products::<1, 2>(terms, out),
+                2 => self.products::<2, 4>(terms, out),
+                3 => self.products::<3, 6>(terms, out),
+                _ => self.products::<4, 8>(terms, out),
+            },
+            Operation::Entrywise(function, a, b) => {
+                function.apply_to_entries(self.vector(a), self.vector(b), out)
+            }
+            Operation::SoftThreshold(v, threshold) => {
+                let t = self.scalar(threshold);
+                // The second term is 0, unless the threshold is NaN.
+                let poison = if t.is_nan() { t } else { 0.0 };
+                assign(out, [self.vector(v)], move |[v]| v - clip(v, -t, t) + poison);
+            }
+            Operation::Join(ref pieces) => self.join(pieces, out),
+            Operation::Stride { vector, first, stride } => {
+                let vector = self.vector(vector);
+                for (i, out) in (0..).zip(out) {
+                    *out = vector[first.wrapping_add_signed(i * stride)];
+                }
+            }
+            Operation::Product { ref matrix, is_transposed, vector } => match is_transposed {
+                false => matrix.apply(self.vector(vector), Output::Set, out),
+                true => matrix.apply_transpose(self.vector(vector), Output::Set, out),
+            },
+            Operation::Prox(prox, step, ref terms) => {
+                let step = self.step(step, prox)?;
+                self.combine(terms, out);
+                match prox {
+                    Prox::Resolvent => oracle.resolvent(step, out),
+                    Prox::Primal => oracle.primal_resolvent(step, out),
+                    Prox::Dual => oracle.shifted_dual_resolvent(step, out),
+                    Prox::Simplex => project_simplex(out, step),
+                    Prox::Ball => project_ball(out, step),
+                }
+            }
+            Operation::ForwardBackward { step, from, factor, direction } => {
+                let (step, scale) = (self.step(step, Prox::Resolvent)?, -self.scalar(factor));
+                oracle.scaled_forward_backward(
+                    step,
+                    self.vector(from),
+                    scale,
+                    self.vector(direction),
+                    out,
+                );
+            }
+            Operation::Call(call, first, second) => match (call, self.vector(first)) {
+                (Call::Operator, z) => oracle.operator(z, out),
+                (Call::PrimalOperator, x) => oracle.primal_operator(x, self.vector(second), out),
+                (Call::DualOperator, x) => oracle.dual_operator(x, self.vector(second), out),
+                (Call::Couple, x) => oracle.couple(x, out),
+                (Call::CoupleTranspose, y) => oracle.couple_transpose(y, out),
+                (Call::Gradient, x) => oracle.gradient(x, out),
+            },
+            Operation::Component(point, index) => {
+                let count = oracle.problem.finite_sum().map_or(0, |sum| sum.components());
+                let Some(component) = place_of(self.scalar(index), count) else {
+                    return fault(format_args!(
+                        "called F with the component {}, but there are {count}",
+                        self.scalar(index)
+                    ));
+                };
+                oracle.sampled_operator(self.vector(point), component, out);
+            }
+            Operation::Normal => out.fill_with(|| oracle.random().normal()),
+            Operation::Uniform(low, high) => {
+                out.fill_with(|| oracle.random().uniform(self.scalar(low), self.scalar(high)))
+            }
+        }
+        Ok(())
+    }
+
+    fn reduce(self, reduction: Reduction, oracle: &mut Oracle) -> Result<f64, Fault> {
+        Ok(match reduction {
+            Reduction::Dot(u, v) => dot(self.vector(u), self.vector(v)),
+            Reduction::Distance(u, v) => distance(self.vector(u), self.vector(v)),
+            Reduction::Sum(v) => sum([self.vector(v)], |[v]| v),
+            Reduction::Extreme(function, v) => self
+                .vector(v)
+                .iter()
+                .copied()
+                .reduce(|a, b| function.apply(a, b))
+                .unwrap_or(f64::NAN),
+            Reduction::Entry(v, index) => match place_of(self.scalar(index), v.len) {
+                Some(place) => self.vector(v)[place],
+                None => {
+                    return fault(format_args!(
+                        "read the entry {} of a vector of length {}",
+                        self.scalar(index),
+                        v.len
+                    ));
+                }
+            },
+            Reduction::SmoothValue(x) => oracle.smooth_value(self.vector(x)).unwrap_or(f64::NAN),
+            Reduction::Objective(z) => oracle.objective(self.vector(z)).unwrap_or(f64::NAN),
+            Reduction::Sample => oracle.sample() as f64,
+            Reduction::Rand => oracle.random().uniform(0.0, 1.0).max(f64::MIN_POSITIVE),
+        })
+    }
+}
+
+/// Runs `instructions`. What they write to [`RESULT`] goes to `result`.
+pub(super) fn run(
+    instructions: &[Instruction],
+    memory: &mut Memory,
+    oracle: &mut Oracle,
+    arguments: &Arguments,
+    result: &mut [f64],
+) -> Result<(), Fault> {
+    let (mut position, mut passes) = (0, 0);
+    while let Some(instruction) = instructions.get(position) {
+        position += 1;
+        match *instruction {
+            Instruction::Scalar { out, function, a, b } => {
+                memory.scalars[out] = function.apply(memory.scalars[a], memory.scalars[b])
+            }
+            Instruction::Load { out, from } => {
+                memory.scalars[out] = Inputs { memory, arguments }.vector(from)[0]
+            }
+            Instruction::Reduce { out, reduction } => {
+                memory.scalars[out] = Inputs { memory, arguments }.reduce(reduction, oracle)?
+            }
+            Instruction::Write { out: RESULT, ref operation } => {
+                Inputs { memory, arguments }.write(operation, oracle, result)?
+            }
+            Instruction::Write { out, ref operation } => memory.write(out, |memory, out| {
+                Inputs { memory, arguments }.write(operation, oracle, out)
+            })?,
+            Instruction::Share { out, from } => memory.share(out, from),
+            Instruction::JumpUnless { condition, target } if memory.scalars[condition] == 0.0 => {
+                position = target
+            }
+            Instruction::JumpUnless { .. } => {}
+            Instruction::Jump { target } => position = target,
+            Instruction::Loop { target, line } => {
+                (position, passes) = (target, passes + 1);
+                if passes > MAX_PASSES {
+                    return Err(endless_loop(line));
+                }
+            }
+        }
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Tokens to a tree.
 
 use super::lexer::{Symbol, Token, tokens};
-use super::syntax::{Expr, Mistake, Node, Operator, Statement, mistake};
+use super::syntax::{Expr, Mistake, Node, Operator, Statement, Subscript, mistake};
 use winnow::combinator::{opt, repeat};
 use winnow::error::ParserError;
 use winnow::prelude::*;
@@ -18,7 +18,7 @@ impl ParserError<Input<'_, '_>> for Mistake {
     type Inner = Self;
 
     fn from_input(input: &Input) -> Self {
-        Self { at: input.first().map_or(0, |token| token.at), message: String::new() }
+        Self::Written { at: input.first().map_or(0, |token| token.at), message: String::new() }
     }
 
     fn into_inner(self) -> Result<Self, Self> {
@@ -63,34 +63,80 @@ fn binding(operator: Operator) -> (u8, u8) {
         Operator::Or => (1, 2),
         Operator::And => (3, 4),
         Operator::Add | Operator::Subtract => (7, 8),
-        Operator::Multiply | Operator::Divide => (9, 10),
+        Operator::Multiply | Operator::Divide | Operator::MatMul => (9, 10),
         Operator::Power => (12, 11),
         _ => (5, 6),
     }
 }
 
 fn close(input: &mut Input, opening: Token) -> Parsed<()> {
-    if accept(input, Symbol::Mark(')'))? {
+    let closing = if opening.text == "(" { ')' } else { ']' };
+    if accept(input, Symbol::Mark(closing))? {
         Ok(())
     } else {
-        mistake(opening.at, "this `(` has no matching `)`")
+        mistake(opening.at, format!("this `{}` has no matching `{closing}`", opening.text))
     }
+}
+
+/// What stands between `opening`, which has been read, and its closing bracket.
+fn bracketed<'t, 'a, T>(
+    input: &mut Input<'t, 'a>,
+    opening: Token,
+    element: impl Fn(&mut Input<'t, 'a>) -> Parsed<T>,
+) -> Parsed<Vec<T>> {
+    let mut elements = Vec::new();
+    while !matches!(input[0].symbol, Symbol::Mark(')' | ']')) {
+        elements.push(element(input)?);
+        if !accept(input, Symbol::Mark(','))? {
+            break;
+        }
+    }
+    close(input, opening).map(|()| elements)
+}
+
+fn subscript<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Subscript<'a>> {
+    let part = |input: &mut Input<'_, 'a>| match input[0].symbol {
+        Symbol::Mark(':' | ']' | ',') => Ok(None),
+        _ => expression(input, 0, depth).map(Some),
+    };
+    let start = part(input)?;
+    if !accept(input, Symbol::Mark(':'))? {
+        return start
+            .map_or_else(|| expected(input, "an index"), |index| Ok(Subscript::One(index)));
+    }
+    let end = part(input)?;
+    let stride = if accept(input, Symbol::Mark(':'))? { part(input)? } else { None };
+    Ok(Subscript::Slice([start, end, stride].into()))
+}
+
+/// An operand with the subscripts and transposes after it.
+fn postfixed<'a>(input: &mut Input<'_, 'a>, mut depth: usize) -> Parsed<Expr<'a>> {
+    let mut inner = operand(input, depth)?;
+    while matches!(input[0].symbol, Symbol::Transpose | Symbol::Mark('[')) {
+        depth = deeper(input, depth)?;
+        let token = any::<_, Mistake>(input)?;
+        let node = match token.symbol {
+            Symbol::Transpose => Node::Transpose(inner.into()),
+            _ => {
+                Node::Index(inner.into(), bracketed(input, token, |input| subscript(input, depth))?)
+            }
+        };
+        inner = Expr { at: token.at, node };
+    }
+    Ok(inner)
 }
 
 fn operand<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Expr<'a>> {
     let before = *input;
     let token: Token = any::<_, Mistake>(input)?;
+    let element = |input: &mut Input<'_, 'a>| expression(input, 0, depth);
     let node = match token.symbol {
         Symbol::Number(value) => Node::Number(value),
         Symbol::Name(name) if input[0].symbol == Symbol::Mark('(') => {
             let opening = any::<_, Mistake>(input)?;
-            let mut arguments = vec![expression(input, 0, depth)?];
-            while accept(input, Symbol::Mark(','))? {
-                arguments.push(expression(input, 0, depth)?);
-            }
-            close(input, opening)?;
-            Node::Call(name, arguments)
+            Node::Call(name, bracketed(input, opening, element)?)
         }
+        Symbol::Mark('[') => Node::List(bracketed(input, token, element)?),
         Symbol::Name(name) if name.ends_with('_') && input[0].symbol == Symbol::Mark('{') => {
             return mistake(
                 token.at,
@@ -114,7 +160,7 @@ fn operand<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Expr<'a>> {
 fn expression<'a>(input: &mut Input<'_, 'a>, tightness: u8, depth: usize) -> Parsed<Expr<'a>> {
     let depth = deeper(input, depth)?;
     let start = *input;
-    let mut left = operand(input, depth)?;
+    let mut left = postfixed(input, depth)?;
     loop {
         let (token, used) = (input[0], start.len() - input.len());
         let previous = start[used - 1].text;
@@ -184,6 +230,12 @@ fn statement<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Statement<'a
             condition: expression(input, 0, depth)?,
             body: block(input, depth)?,
         }),
+        // `break` is a name too, for formulas that have a variable called so.
+        Symbol::Name("break") if input[0].symbol != Symbol::Assign => Ok(Statement::Break { at }),
+        Symbol::Name(_) if input[0].symbol == Symbol::Mark('[') => mistake(
+            input[0].at,
+            "entries cannot be assigned; build the whole vector, as in `v = [v[:2], a, v[3:]]`",
+        ),
         Symbol::Name(name) => {
             if !accept(input, Symbol::Assign)? {
                 return expected(input, &format!("`=` (a statement reads `{name} = ...`)"));
@@ -234,4 +286,34 @@ pub(super) fn parse_statements(text: &str) -> Parsed<Vec<Statement<'_>>> {
 
 pub(super) fn parse_expression(text: &str) -> Parsed<Expr<'_>> {
     whole(text, |input| expression(input, 0, 0))
+}
+
+/// Statements, then the expression that is their value.
+pub(super) fn parse_function(text: &str) -> Parsed<(Vec<Statement<'_>>, Expr<'_>)> {
+    whole(text, |input| {
+        let (mut list, is_separator) =
+            (Vec::new(), |token: &Token| matches!(token.symbol, Symbol::Mark('\n' | ';')));
+        loop {
+            let mut line = input.iter().take_while(|token| !is_separator(token));
+            match input[0].symbol {
+                _ if is_separator(&input[0]) => *input = &input[1..],
+                Symbol::End => {
+                    return expected(input, "an expression, which is the formula's value");
+                }
+                Symbol::If | Symbol::While => list.push(statement(input, 0)?),
+                _ if line.any(|token| token.symbol == Symbol::Assign) => {
+                    list.push(statement(input, 0)?)
+                }
+                _ => break,
+            }
+        }
+        let value = expression(input, 0, 0)?;
+        let has_ended = is_separator(&input[0]);
+        *input = &input[input.iter().take_while(|token| is_separator(token)).count()..];
+        if has_ended && input[0].symbol != Symbol::End {
+            let cause = "only the last line may be a bare expression; to continue one, end its line with an operator";
+            return mistake(input[0].at, cause);
+        }
+        Ok((list, value))
+    })
 }

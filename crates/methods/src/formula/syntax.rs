@@ -1,14 +1,39 @@
 //! The tree of a formula. Every `at` is a byte offset in its text.
 
-/// A cause and its place in one text.
+use crate::{FormulaError, FormulaPart, StartError};
+use std::collections::BTreeSet;
+
+/// Why compiling a text stopped.
 #[derive(Debug)]
-pub(super) struct Mistake {
-    pub at: usize,
-    pub message: String,
+pub(super) enum Mistake {
+    /// The text is wrong at `at`.
+    Written { at: usize, message: String },
+    /// The problem lacks what the text uses. Completes "needs ...".
+    Needs(String),
+    /// Running the text went wrong.
+    Fault(String),
 }
 
 pub(super) fn mistake<T>(at: usize, message: impl Into<String>) -> Result<T, Mistake> {
-    Err(Mistake { at, message: message.into() })
+    Err(Mistake::Written { at, message: message.into() })
+}
+
+impl Mistake {
+    pub fn error(self, part: FormulaPart) -> FormulaError {
+        let (offset, message) = match self {
+            Self::Written { at, message } => (at, message),
+            Self::Needs(need) => (0, format!("it needs {need}")),
+            Self::Fault(message) => (0, message),
+        };
+        FormulaError { part, offset, message }
+    }
+
+    pub fn start_error(self, part: FormulaPart) -> StartError {
+        match self {
+            Self::Needs(need) => StartError::Unsupported(format!("needs {need}")),
+            other => StartError::Formula(other.error(part)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +42,7 @@ pub(super) enum Operator {
     Subtract,
     Multiply,
     Divide,
+    MatMul,
     Power,
     Less,
     LessOrEqual,
@@ -40,10 +66,99 @@ pub(super) enum Node<'a> {
     Not(Box<Expr<'a>>),
     Binary(Operator, Box<Expr<'a>>, Box<Expr<'a>>),
     Call(&'a str, Vec<Expr<'a>>),
+    List(Vec<Expr<'a>>),
+    Index(Box<Expr<'a>>, Vec<Subscript<'a>>),
+    Transpose(Box<Expr<'a>>),
+}
+
+pub(super) enum Subscript<'a> {
+    One(Expr<'a>),
+    /// The start, the end and the stride.
+    Slice(Box<[Option<Expr<'a>>; 3]>),
 }
 
 pub(super) enum Statement<'a> {
     Assign { at: usize, name: &'a str, value: Expr<'a> },
     If { condition: Expr<'a>, then: Vec<Statement<'a>>, otherwise: Vec<Statement<'a>> },
     While { at: usize, condition: Expr<'a>, body: Vec<Statement<'a>> },
+    Break { at: usize },
+}
+
+impl Expr<'_> {
+    /// Calls `visit` on this expression and on all inside it.
+    pub fn walk<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
+        visit(self);
+        match &self.node {
+            Node::Number(_) | Node::Name(_) => {}
+            Node::Negate(inner) | Node::Not(inner) | Node::Transpose(inner) => inner.walk(visit),
+            Node::Binary(_, left, right) => {
+                left.walk(visit);
+                right.walk(visit);
+            }
+            Node::Call(_, parts) | Node::List(parts) => {
+                parts.iter().for_each(|part| part.walk(visit))
+            }
+            Node::Index(inner, subscripts) => {
+                inner.walk(visit);
+                for subscript in subscripts {
+                    match subscript {
+                        Subscript::One(index) => index.walk(visit),
+                        Subscript::Slice(parts) => {
+                            parts.iter().flatten().for_each(|part| part.walk(visit))
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// `statements`, each followed by those inside it.
+fn flattened<'s, 'a>(statements: &'s [Statement<'a>]) -> Vec<&'s Statement<'a>> {
+    let mut all = Vec::new();
+    for statement in statements {
+        all.push(statement);
+        match statement {
+            Statement::If { then, otherwise, .. } => {
+                all.extend([flattened(then), flattened(otherwise)].concat())
+            }
+            Statement::While { body, .. } => all.extend(flattened(body)),
+            _ => {}
+        }
+    }
+    all
+}
+
+/// The name and the place of every assignment in `statements`.
+pub(super) fn assignments<'a>(statements: &[Statement<'a>]) -> Vec<(&'a str, usize)> {
+    let assignment = |statement: &Statement<'a>| match statement {
+        Statement::Assign { at, name, .. } => Some((*name, *at)),
+        _ => None,
+    };
+    flattened(statements).into_iter().filter_map(assignment).collect()
+}
+
+/// The value or the condition of every statement in `statements`.
+pub(super) fn expressions<'s, 'a>(statements: &'s [Statement<'a>]) -> Vec<&'s Expr<'a>> {
+    let expression = |statement: &'s Statement<'a>| match statement {
+        Statement::Assign { value, .. } => Some(value),
+        Statement::If { condition, .. } | Statement::While { condition, .. } => Some(condition),
+        Statement::Break { .. } => None,
+    };
+    flattened(statements).into_iter().filter_map(expression).collect()
+}
+
+/// The names that `expressions` read, and those that they call.
+pub(super) fn names_in<'s, 'a: 's>(
+    expressions: impl IntoIterator<Item = &'s Expr<'a>>,
+) -> [BTreeSet<&'a str>; 2] {
+    let [mut read, mut called] = [BTreeSet::new(), BTreeSet::new()];
+    for expression in expressions {
+        expression.walk(&mut |part| match part.node {
+            Node::Name(name) => drop(read.insert(name)),
+            Node::Call(name, _) => drop(called.insert(name)),
+            _ => {}
+        });
+    }
+    [read, called]
 }

@@ -86,7 +86,8 @@ fn update_halves<const O: usize, const I: usize, const M: usize>(
 ) {
     let len = outputs[0].len();
     let (middle, rest) = (midpoint(len), len - midpoint(len));
-    let (inputs, mirrored) = (inputs.map(|v| of_length(v, len)), mirrored.map(|v| of_length(v, len)));
+    let (inputs, mirrored) =
+        (inputs.map(|v| of_length(v, len)), mirrored.map(|v| of_length(v, len)));
     let mut halves = outputs.map(|output| output.split_at_mut(middle));
     let mut left: [_; O] = std::array::from_fn(|j| std::mem::take(&mut halves[j].0));
     let mut right = halves.map(|(_, right)| right);

@@ -26,7 +26,8 @@ pub fn sum_mirrored<const I: usize, const M: usize>(
     term: impl Fn([f64; I], [f64; M]) -> f64 + Copy + Send,
 ) -> f64 {
     if inputs[0].len() > CHUNK {
-        let half = move |inputs: [&[f64]; I], mirrored: [&[f64]; M]| sum_mirrored(inputs, mirrored, term);
+        let half =
+            move |inputs: [&[f64]; I], mirrored: [&[f64]; M]| sum_mirrored(inputs, mirrored, term);
         return sum_halves(inputs, mirrored, [&mut { half }, &mut { half }]);
     }
     if inputs[0].len() < BLOCK {

@@ -6,38 +6,14 @@ mod pages;
 mod sparse;
 pub(crate) mod spectrum;
 
+pub use monobench_methods::{LinearOperator, Output};
+
 pub(crate) use dense::Dense;
 pub(crate) use entries::Entries;
 
 use crate::DataError;
 use sparse::Sparse;
 use std::sync::OnceLock;
-
-/// What to do with a product `p`. Folding this into the product saves a pass over memory.
-#[derive(Clone, Copy)]
-pub enum Output<'a> {
-    /// `out = p`.
-    Set,
-    /// `out += p`.
-    Add,
-    /// `out = b − p`.
-    SubtractFrom(&'a [f64]),
-}
-
-/// A linear map `A` with its adjoint.
-pub trait LinearOperator: Send + Sync {
-    /// The numbers of rows and columns.
-    fn shape(&self) -> (usize, usize);
-
-    /// Computes `Ax`.
-    fn apply(&self, x: &[f64], output: Output, out: &mut [f64]);
-
-    /// Computes `Aᵀy`.
-    fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]);
-
-    /// An upper bound on the spectral norm.
-    fn norm(&self) -> f64;
-}
 
 enum Storage {
     Dense(Dense),

@@ -80,8 +80,8 @@ fn a_bad_config_exits_2_with_line_and_cause_before_anything_runs() {
         ),
         (
             "alpha = [5, 10]",
-            "update = \"a = \\u03b3\\t+\\nz*z\"\nparams = { 'γ' = 1 }",
-            "c.toml:12:27: cannot multiply",
+            "update = \"a = \\u03b3\\t+\\n(z<z)\"\nparams = { 'γ' = 1 }",
+            "c.toml:12:28: cannot compare",
         ),
         ("alpha = [5, 10]", "update = 'z = z'\nparams = { k = 1 }", "c.toml:13:12: `k` is taken"),
     ];

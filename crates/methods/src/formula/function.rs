@@ -1,0 +1,62 @@
+//! A compiled formula that takes arguments and keeps nothing between calls.
+
+use super::code::{ARGUMENTS, Instruction, Scalar};
+use super::compiler::idle_oracle;
+use super::machine::{NO_ARGUMENTS, run};
+use super::memory::Memory;
+use crate::{Oracle, Random, abort};
+use std::cell::RefCell;
+use thread_local::ThreadLocal;
+
+/// What an argument or a value is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A number. A function has at most one such argument.
+    Scalar,
+    /// A vector of this length. A function has at most three such arguments.
+    Vector(usize),
+}
+
+/// A formula with arguments, made by [`Scope::function`](crate::Scope::function). A fault in it, such
+/// as an index out of range, ends the run through [`abort`].
+pub struct Function {
+    /// What a message calls it.
+    pub(super) name: String,
+    pub(super) instructions: Vec<Instruction>,
+    pub(super) scalar_argument: Scalar,
+    pub(super) scalar_value: Scalar,
+    /// The constants, which each thread that calls it copies once.
+    pub(super) blank: Memory,
+    pub(super) memories: ThreadLocal<RefCell<(Memory, Oracle<'static>)>>,
+}
+
+impl Function {
+    /// Evaluates it on the vector arguments, in order, and the scalar one. A vector value goes to
+    /// `out`, and a scalar one is returned. A metric needs an `oracle`.
+    #[inline]
+    pub fn call(
+        &self,
+        oracle: Option<&mut Oracle>,
+        vectors: &[&[f64]],
+        scalar: f64,
+        out: &mut [f64],
+    ) -> f64 {
+        let fresh = || RefCell::new((self.blank.clone(), idle_oracle(Random::for_run(0))));
+        let (memory, idle) = &mut *self.memories.get_or(fresh).borrow_mut();
+        let mut arguments = NO_ARGUMENTS;
+        for (argument, vector) in arguments.iter_mut().zip(&vectors[..vectors.len().min(ARGUMENTS)])
+        {
+            *argument = vector;
+        }
+        memory.scalars[self.scalar_argument] = scalar;
+        let outcome = match oracle {
+            Some(oracle) => run(&self.instructions, memory, oracle, &arguments, out),
+            None => run(&self.instructions, memory, idle, &arguments, out),
+        };
+        if let Err(fault) = outcome {
+            abort(format!("`{}` {fault}", self.name));
+        }
+        memory.scalars[self.scalar_value]
+    }
+}

@@ -1,0 +1,45 @@
+//! What is allowed in a method's formulas, but is most likely a slip.
+
+use super::syntax::{Expr, Statement, assignments, expressions, names_in};
+use crate::{FormulaError, FormulaPart};
+
+/// `results` are the expressions that the harness reads, `output` first.
+pub(super) fn warnings(
+    init: &[Statement],
+    update: &[Statement],
+    results: &[&Expr],
+    params: &[String],
+    watch: &[String],
+) -> Vec<FormulaError> {
+    let [mut read, _] =
+        names_in([expressions(init), expressions(update), results.to_vec()].concat());
+    read.extend(watch.iter().map(String::as_str));
+    let mut found = Vec::new();
+    let [measured, _] = names_in([results[0]]);
+    if !assignments(update).iter().any(|(name, _)| measured.contains(name)) {
+        let names: Vec<_> = measured.into_iter().collect();
+        let message = format!(
+            "`update` never assigns `{}`, so the measured point never moves; assign it, or set `output`",
+            names.join("` or `")
+        );
+        found.push(FormulaError { part: FormulaPart::Update, offset: 0, message });
+    }
+    let params = params
+        .iter()
+        .enumerate()
+        .map(|(index, name)| (FormulaPart::Param(index), (name.as_str(), 0)));
+    let within = |part| move |assignment| (part, assignment);
+    let variables = assignments(init).into_iter().map(within(FormulaPart::Init));
+    let variables =
+        variables.chain(assignments(update).into_iter().map(within(FormulaPart::Update)));
+    for (part, (name, offset)) in params.chain(variables) {
+        if read.insert(name) {
+            found.push(FormulaError {
+                part,
+                offset,
+                message: format!("`{name}` is set but never read"),
+            });
+        }
+    }
+    found
+}

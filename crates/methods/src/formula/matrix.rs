@@ -1,0 +1,209 @@
+//! The constants of formulas, and the algebra of matrices, which is done once and not in a step.
+
+use crate::LinearOperator;
+use std::sync::{Arc, OnceLock};
+
+/// The most entries of a vector: two blocks of the largest size.
+pub(super) const MAX_LEN: usize = 40_000_000;
+const MAX_ENTRIES: usize = 200_000_000;
+
+/// A value that a formula can read.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Constant {
+    /// A number.
+    Scalar(f64),
+    /// A vector.
+    Vector(Arc<[f64]>),
+    /// A matrix.
+    Matrix(Arc<ConstantMatrix>),
+}
+
+impl Constant {
+    /// Such as "a vector of length 3".
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Scalar(_) => "a scalar".into(),
+            Self::Vector(entries) => format!("a vector of length {}", entries.len()),
+            Self::Matrix(matrix) => format!("a {} × {} matrix", matrix.rows, matrix.columns),
+        }
+    }
+}
+
+/// The matrix routines that formulas borrow from a crate that has them.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Algebra {
+    pub(super) assemble: fn(&ConstantMatrix) -> Arc<dyn LinearOperator>,
+    pub(super) norm: fn(&dyn LinearOperator) -> f64,
+}
+
+impl Algebra {
+    /// `assemble` stores a matrix for quick products, and `norm` gives its spectral norm.
+    pub fn new(
+        assemble: fn(&ConstantMatrix) -> Arc<dyn LinearOperator>,
+        norm: fn(&dyn LinearOperator) -> f64,
+    ) -> Self {
+        Self { assemble, norm }
+    }
+}
+
+/// A matrix, as its nonzeros.
+#[derive(Default)]
+pub struct ConstantMatrix {
+    pub(super) rows: usize,
+    pub(super) columns: usize,
+    /// Row by row, with one value for each place.
+    entries: Vec<(u32, u32, f64)>,
+    assembled: OnceLock<Arc<dyn LinearOperator>>,
+}
+
+/// Whether `count` items of `bytes` each can be allocated, where a failure would end the process.
+pub(super) fn fits_in_memory(count: usize, bytes: usize) -> bool {
+    count < 1 << 16
+        || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(count * bytes).is_ok()
+}
+
+pub(super) fn check_entries(count: usize) -> Result<(), String> {
+    if count > MAX_ENTRIES {
+        return Err(format!("a matrix with {count} entries is beyond the limit of {MAX_ENTRIES}"));
+    }
+    // The list, and the stored forms that are made from it.
+    if fits_in_memory(count, 48) {
+        Ok(())
+    } else {
+        Err(format!("a matrix with {count} entries is beyond the limit of memory"))
+    }
+}
+
+impl ConstantMatrix {
+    /// From `(row, column, value)` in any order; values at one place add up.
+    ///
+    /// # Panics
+    /// If an entry lies outside the matrix.
+    pub fn new(rows: usize, columns: usize, mut entries: Vec<(u32, u32, f64)>) -> Self {
+        assert!(entries.iter().all(|&(i, j, _)| (i as usize) < rows && (j as usize) < columns));
+        entries.sort_by_key(|&(row, column, _)| (row, column));
+        entries.dedup_by(|next, kept| {
+            let is_same_place = (next.0, next.1) == (kept.0, kept.1);
+            if is_same_place {
+                kept.2 += next.2;
+            }
+            is_same_place
+        });
+        entries.retain(|entry| entry.2 != 0.0);
+        Self { rows, columns, entries, assembled: OnceLock::new() }
+    }
+
+    /// The numbers of rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows, self.columns)
+    }
+
+    /// The nonzeros, row by row.
+    pub fn entries(&self) -> &[(u32, u32, f64)] {
+        &self.entries
+    }
+
+    /// Its form for quick products, which is made once.
+    pub fn operator(&self, algebra: Algebra) -> Arc<dyn LinearOperator> {
+        self.assembled.get_or_init(|| (algebra.assemble)(self)).clone()
+    }
+
+    /// `entry` is called row by row.
+    pub(super) fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> f64,
+    ) -> Result<Self, String> {
+        check_entries(rows.saturating_mul(columns))?;
+        let mut entries = Vec::with_capacity(rows * columns);
+        for row in 0..rows {
+            entries
+                .extend((0..columns).map(|column| (row as u32, column as u32, entry(row, column))));
+        }
+        Ok(Self::new(rows, columns, entries))
+    }
+
+    pub(super) fn diagonal(values: &[f64]) -> Self {
+        Self::new(
+            values.len(),
+            values.len(),
+            (0..).zip(values).map(|(i, value)| (i, i, *value)).collect(),
+        )
+    }
+
+    fn row(&self, row: usize) -> &[(u32, u32, f64)] {
+        let start = |row: usize| self.entries.partition_point(|entry| (entry.0 as usize) < row);
+        &self.entries[start(row)..start(row + 1)]
+    }
+
+    pub(super) fn get(&self, row: usize, column: usize) -> f64 {
+        if self.entries.len() == self.rows * self.columns {
+            return self.entries[row * self.columns + column].2;
+        }
+        let found = self
+            .entries
+            .binary_search_by_key(&(row as u32, column as u32), |entry| (entry.0, entry.1));
+        found.map_or(0.0, |index| self.entries[index].2)
+    }
+
+    /// Changes the nonzeros alone.
+    pub(super) fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
+        let entries =
+            self.entries.iter().map(|&(i, j, value)| (i, j, change(i as usize, j as usize, value)));
+        Self::new(self.rows, self.columns, entries.collect())
+    }
+
+    pub(super) fn transposed(&self) -> Self {
+        Self::new(
+            self.columns,
+            self.rows,
+            self.entries.iter().map(|&(i, j, value)| (j, i, value)).collect(),
+        )
+    }
+
+    pub(super) fn plus(&self, other: &Self) -> Self {
+        Self::new(self.rows, self.columns, [&self.entries[..], &other.entries].concat())
+    }
+
+    /// Gustavson's product: each row is gathered in a dense accumulator.
+    pub(super) fn times(&self, other: &Self) -> Result<Self, String> {
+        let rows: Vec<_> = (0..other.rows).map(|row| other.row(row)).collect();
+        let (mut totals, mut is_hit) = (vec![0.0; other.columns], vec![false; other.columns]);
+        let (mut entries, mut hit) = (Vec::new(), Vec::new());
+        for row in self.entries.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, middle, left) in row {
+                for &(_, column, right) in rows[middle as usize] {
+                    totals[column as usize] += left * right;
+                    if !std::mem::replace(&mut is_hit[column as usize], true) {
+                        hit.push(column);
+                    }
+                }
+            }
+            if entries.len() + hit.len() > entries.capacity().min(MAX_ENTRIES) {
+                check_entries(entries.len() + hit.len())?;
+            }
+            for column in hit.drain(..) {
+                entries.push((row[0].0, column, std::mem::take(&mut totals[column as usize])));
+                is_hit[column as usize] = false;
+            }
+        }
+        Ok(Self::new(self.rows, other.columns, entries))
+    }
+
+    /// The rows and the columns with these distinct indices.
+    pub(super) fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
+        let mut places = vec![None; self.columns];
+        (0..).zip(columns).for_each(|(place, &column)| places[column] = Some(place));
+        let mut entries = Vec::new();
+        for (i, &row) in (0..).zip(rows) {
+            entries.extend(
+                self.row(row)
+                    .iter()
+                    .filter_map(|&(_, j, value)| Some((i, places[j as usize]?, value))),
+            );
+        }
+        Self::new(rows.len(), columns.len(), entries)
+    }
+}

@@ -1,0 +1,198 @@
+//! Named constants, and the formulas of problems and metrics that use them.
+
+use super::code::{ONE, RESULT, View};
+use super::compiler::{Checked, Compiler, Role, Variable, idle_oracle};
+use super::emitter::Mode;
+use super::function::{Function, Shape};
+use super::library::DRAWS;
+use super::matrix::{Algebra, Constant};
+use super::parser::{parse_function, parse_statements};
+use super::syntax::{expressions, names_in};
+use crate::{FormulaError, FormulaPart, Oracle, Problem, Random, StartError};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The constants that a problem's formulas share.
+///
+/// ```
+/// use monobench_methods::{Constant, Random, Scope, Shape};
+///
+/// let mut scope = Scope::new(None);
+/// scope.set("n", Constant::Scalar(3.0));
+/// scope.run("q = arange(n)", &mut Random::for_instance(0))?;
+/// let operator = scope.function("operator", "z*z - q", &[("z", Shape::Vector(3))], Shape::Vector(3))?;
+/// let mut out = [0.0; 3];
+/// operator.call(None, &[&[1.0, 2.0, 3.0]], 0.0, &mut out);
+/// assert_eq!(out, [1.0, 3.0, 7.0]);
+/// # Ok::<(), monobench_methods::FormulaError>(())
+/// ```
+#[derive(Clone)]
+pub struct Scope {
+    constants: BTreeMap<String, Constant>,
+    algebra: Option<Algebra>,
+}
+
+fn whole<T>(result: Checked<T>) -> Result<T, FormulaError> {
+    result.map_err(|mistake| mistake.error(FormulaPart::Whole))
+}
+
+impl Scope {
+    /// No constants yet. Without an `algebra`, formulas cannot multiply by matrices.
+    pub fn new(algebra: Option<Algebra>) -> Self {
+        Self { constants: BTreeMap::new(), algebra }
+    }
+
+    /// Defines `name`.
+    pub fn set(&mut self, name: &str, constant: Constant) {
+        self.constants.insert(name.into(), constant);
+    }
+
+    /// The constant `name`.
+    pub fn get(&self, name: &str) -> Option<&Constant> {
+        self.constants.get(name)
+    }
+
+    /// The names that `text` reads, and those that it calls, be it statements or a formula with a
+    /// value. Only its syntax is checked.
+    fn names(text: &str) -> Checked<[BTreeSet<&str>; 2]> {
+        match (parse_statements(text), parse_function(text)) {
+            (Ok(statements), _) => Ok(names_in(expressions(&statements))),
+            (_, parsed) => parsed.map(|(statements, value)| {
+                names_in([expressions(&statements), vec![&value]].concat())
+            }),
+        }
+    }
+
+    /// Checks the syntax of a formula with a value, which needs no constants.
+    pub fn check_syntax(text: &str) -> Result<(), FormulaError> {
+        whole(parse_function(text).map(drop))
+    }
+
+    /// Whether `text` draws random numbers.
+    pub fn draws(text: &str) -> bool {
+        Self::names(text).is_ok_and(|[_, called]| DRAWS.iter().any(|name| called.contains(name)))
+    }
+
+    /// Whether `text` reads the variable `name`.
+    pub fn reads(text: &str, name: &str) -> bool {
+        Self::names(text).is_ok_and(|[read, _]| read.contains(name))
+    }
+
+    fn compiler<'a, 'o, 'p>(
+        &'a self,
+        role: Role,
+        mode: Mode,
+        oracle: &'o mut Oracle<'p>,
+    ) -> Compiler<'a, 'o, 'p> {
+        Compiler {
+            constants: Some(&self.constants),
+            is_init: mode == Mode::Run,
+            ..Compiler::new(role, mode, self.algebra, oracle)
+        }
+    }
+
+    /// Runs statements, whose variables become constants.
+    pub fn run(&mut self, text: &str, random: &mut Random) -> Result<(), FormulaError> {
+        let mut oracle = idle_oracle(random.clone());
+        let mut compiler = self.compiler(Role::Data, Mode::Run, &mut oracle);
+        whole(parse_statements(text).and_then(|statements| compiler.program(text, &statements)))?;
+        let assigned =
+            compiler.variables.iter().filter(|(name, _)| compiler.assigned.contains(*name));
+        let constants: Vec<_> = assigned
+            .map(|(name, variable)| (name.to_string(), compiler.export(variable)))
+            .collect();
+        self.constants.extend(constants);
+        random.clone_from(oracle.random());
+        Ok(())
+    }
+
+    /// The value of a formula without arguments.
+    pub fn evaluate(&self, text: &str, random: &mut Random) -> Result<Constant, FormulaError> {
+        let mut oracle = idle_oracle(random.clone());
+        let mut compiler = self.compiler(Role::Data, Mode::Run, &mut oracle);
+        let constant = whole(parse_function(text).and_then(|(statements, expr)| {
+            compiler.program(text, &statements)?;
+            let value = compiler.expression(&expr)?;
+            let variable = compiler.settle(expr.at, value)?;
+            compiler.check_fault().map(|()| compiler.export(&variable))
+        }))?;
+        random.clone_from(oracle.random());
+        Ok(constant)
+    }
+
+    /// Compiles a formula in `arguments` whose value has the shape `value`.
+    pub fn function(
+        &self,
+        name: &str,
+        text: &str,
+        arguments: &[(&str, Shape)],
+        value: Shape,
+    ) -> Result<Function, FormulaError> {
+        let mut oracle = idle_oracle(Random::for_run(0));
+        whole(compile(
+            self.compiler(Role::Function, Mode::Keep, &mut oracle),
+            name,
+            text,
+            arguments,
+            value,
+        ))
+    }
+
+    /// As [`Scope::function`], for a scalar that may also call the maps of `problem`.
+    pub fn metric(
+        &self,
+        name: &str,
+        text: &str,
+        arguments: &[(&str, Shape)],
+        problem: &dyn Problem,
+    ) -> Result<Function, StartError> {
+        let mut oracle = Oracle::new(problem);
+        compile(
+            self.compiler(Role::Metric, Mode::Keep, &mut oracle),
+            name,
+            text,
+            arguments,
+            Shape::Scalar,
+        )
+        .map_err(|mistake| mistake.start_error(FormulaPart::Whole))
+    }
+}
+
+fn compile<'a>(
+    mut compiler: Compiler<'a, '_, '_>,
+    name: &str,
+    text: &'a str,
+    arguments: &[(&'a str, Shape)],
+    shape: Shape,
+) -> Checked<Function> {
+    let ((statements, value), what) = (parse_function(text)?, format!("the value of `{name}`"));
+    let (scalar_argument, mut slots) = (compiler.out.register(0.0, false), 0..);
+    for &(name, shape) in arguments {
+        let variable = match shape {
+            Shape::Scalar => Variable::Scalar(scalar_argument),
+            Shape::Vector(len) => {
+                Variable::Vector(View { slot: slots.next().unwrap_or(0), start: 0, len })
+            }
+        };
+        compiler.declare(name, variable);
+    }
+    compiler.program(text, &statements)?;
+    let scalar_value = match shape {
+        Shape::Scalar => compiler.scalar(&value, &what)?,
+        Shape::Vector(len) => {
+            let terms = compiler.vector_of(&value, len, &what)?;
+            let view = compiler.out.materialise(terms);
+            compiler.out.set_vector(RESULT, view);
+            ONE
+        }
+    };
+    compiler.check_fault()?;
+    let (instructions, blank) = (compiler.out.instructions, compiler.out.memory);
+    Ok(Function {
+        name: name.into(),
+        instructions,
+        scalar_argument,
+        scalar_value,
+        blank,
+        memories: Default::default(),
+    })
+}
