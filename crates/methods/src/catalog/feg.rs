@@ -1,8 +1,8 @@
 //! Fast extragradient (Lee and Kim 2021), extended to `M ≠ 0` through `ξ ∈ M(z)`. From `ξ = 0`:
 //!
 //! ```text
-//! a  = z + (z₀ − z)/(k + 2)
-//! y  = a − γ (k + 1)/(k + 2) (F(z) + ξ)
+//! a  = z + (z₀ − z)/(k + 1)
+//! y  = a − γ k/(k + 1) (F(z) + ξ)
 //! z⁺ = J(γ, a − γ F(y))
 //! ξ⁺ = (a − γ F(y) − z⁺)/γ
 //! ```
@@ -36,7 +36,7 @@ struct Feg {
 
 impl Solver for Feg {
     fn step(&mut self, oracle: &mut Oracle) {
-        let (gamma, pull) = (self.step, 1.0 / (self.k + 2.0));
+        let (gamma, pull) = (self.step, 1.0 / (self.k + 1.0));
         update(
             [&mut self.a, &mut self.y],
             [&self.z, &self.anchor, &self.f_z, &self.f_y],

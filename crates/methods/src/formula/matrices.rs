@@ -138,7 +138,10 @@ impl Compiler<'_, '_, '_> {
                 Typed::Matrix(MatrixSum { shape, terms: terms.collect() })
             }
             _ => {
-                return mistake(at, "`@` takes vectors and matrices; multiply by a scalar with `*`");
+                return mistake(
+                    at,
+                    "`@` takes vectors and matrices; multiply by a scalar with `*`",
+                );
             }
         })
     }

@@ -133,22 +133,30 @@ fn the_energy_identity_of_section_2_2_holds_along_a_run() {
 }
 
 #[test]
-fn eag_is_feg_without_m() {
-    assert_same(&path("eag", &[], NONLINEAR, 300), &path("feg", &[], NONLINEAR, 300));
-}
-
-#[test]
-fn aeg_is_feg_in_nesterov_form() {
+fn aeg_is_an_anchored_method_in_nesterov_form() {
     // They differ in their first v, which is 0 for both where F(z₀) = 0.
-    let f0 = GENERAL.f(&start());
+    let f0 = NONLINEAR.f(&start());
     let shifted = move |z: &[f64], out: &mut [f64]| {
-        out.copy_from_slice(&combine(&[(1.0, &GENERAL.f(z)), (-1.0, &f0)]))
+        out.copy_from_slice(&combine(&[(1.0, &NONLINEAR.f(z)), (-1.0, &f0)]))
     };
     let problem =
         FnProblem::new(DIM, shifted, |step, z| GENERAL.resolvent(step, z)).with_lipschitz(1.0);
-    let [aeg, feg] =
-        ["aeg", "feg"].map(|name| path_from(name, &Settings::new(), &problem, &start(), 300));
-    assert_same(&aeg, &feg);
+    let anchored = Formula::new(
+        "v = 0*z0",
+        "a = z + (z0 - z)/(k + 2); u = a - 0.99*F(a - 0.99*(k + 1)/(k + 2)*v); z = J(0.99, u); v = F(z) + (u - z)/0.99",
+    );
+    let typed = path_of(&anchored.compile("m").unwrap(), &Settings::new(), &problem, &start(), 300);
+    assert_same(&path_from("aeg", &Settings::new(), &problem, &start(), 300), &typed);
+}
+
+#[test]
+fn feg_is_lee_and_kims_method() {
+    let rotation = FnProblem::new(2, |z, out| out.copy_from_slice(&[z[1], -z[0]]), |_, _| {});
+    let path = path_from("feg", &settings(&[("step", 1.0)]), &rotation, &[1.0, 0.0], 6);
+    assert_same(&path[6..], &[vec![0.0, 1.0 / 3.0]]);
+    // F(z*) is not 0 here.
+    let from_solution = path_from("feg", &Settings::new(), &GENERAL, &solution(), 200);
+    assert_same(&from_solution, &vec![solution(); 201]);
 }
 
 #[test]

@@ -153,8 +153,18 @@ pub fn path_from(
     start: &[f64],
     steps: usize,
 ) -> Vec<Vec<f64>> {
+    path_of(&builtin(name).unwrap(), settings, problem, start, steps)
+}
+
+pub fn path_of(
+    method: &Method,
+    settings: &Settings,
+    problem: &dyn Problem,
+    start: &[f64],
+    steps: usize,
+) -> Vec<Vec<f64>> {
     let mut oracle = Oracle::new(problem);
-    let mut solver = builtin(name).unwrap().start(settings, &mut oracle, start).unwrap().solver;
+    let mut solver = method.start(settings, &mut oracle, start).unwrap().solver;
     let step = |_| {
         solver.step(&mut oracle);
         solver.point().to_vec()
