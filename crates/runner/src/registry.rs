@@ -16,9 +16,9 @@ impl Registry {
         Self { methods: monobench_methods::builtins(), problems: monobench_problems::builtins() }
     }
 
-    /// Adds a method, in place of any with its name.
+    /// Adds a method, in place of any with its name. Its name and aliases win over earlier aliases.
     pub fn with_method(mut self, method: Method) -> Self {
-        self.methods.retain(|old| !old.is_named(method.name()));
+        self.methods.retain(|old| !names::same(old.name(), method.name()));
         self.methods.push(method);
         self
     }
@@ -32,7 +32,7 @@ impl Registry {
 
     pub(crate) fn method(&self, name: &str) -> Result<&Method, String> {
         let unknown = || names::unknown("method", name, self.methods.iter().map(Method::name));
-        self.methods.iter().find(|method| method.is_named(name)).ok_or_else(unknown)
+        self.methods.iter().rfind(|method| method.is_named(name)).ok_or_else(unknown)
     }
 
     pub(crate) fn problem(&self, name: &str) -> Result<&ProblemKind, String> {

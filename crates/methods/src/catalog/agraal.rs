@@ -7,16 +7,15 @@
 //! θ  = φ γ/γ⁻
 //! ```
 
+use super::graal::{phi, phi_param};
 use super::line_search::max_step_param;
 use crate::kernels::{distance, norm, update};
 use crate::{Kind, Method, Oracle, Param, Solver, Vector};
-use std::f64::consts::GOLDEN_RATIO;
 use std::mem::swap;
 
 pub(super) fn method() -> Method {
     Method::new("agraal", "Adaptive golden ratio algorithm; needs no L", |setup| {
-        let (phi, max_step) = (setup.settings.number("phi"), setup.settings.number("max_step"));
-        setup.warn_unless(phi <= GOLDEN_RATIO, "phi above the golden ratio");
+        let (phi, max_step) = (phi(setup), setup.settings.number("max_step"));
         let (z, f) = (setup.at_start(), setup.operator_at_start());
         let (mut z_old, mut f_old) = (z.clone(), f.clone());
         let step = setup.settings.optional_number("step").unwrap_or_else(|| {
@@ -32,13 +31,11 @@ pub(super) fn method() -> Method {
     })
     .param(Param::new(
         "step",
-        Kind::POSITIVE,
-        "the first step; by default from the slope of F at the start",
+        Kind::Step,
+        "λ₀, the γ⁻ of the first iteration, whose own step may be up to ρ times it; by default from the slope of F at the start",
     ))
-    .param(
-        Param::new("phi", Kind::Between(1.0, f64::INFINITY), "φ; proven up to the golden ratio")
-            .or(1.5),
-    )
+    .param(phi_param(1.5))
+    .watch("step")
     .param(max_step_param())
     .calls(1, 1)
 }
@@ -91,5 +88,9 @@ impl Solver for Agraal {
 
     fn ergodic_term(&self) -> (&[f64], f64) {
         (&self.z, self.step)
+    }
+
+    fn watched(&self, _: &str) -> Option<f64> {
+        Some(self.step)
     }
 }

@@ -11,17 +11,23 @@ use crate::{Kind, Method, Oracle, Param, Solver, Vector};
 use std::mem::swap;
 
 pub(super) fn method() -> Method {
-    let dual_step = "σ, by default at τ's fraction of its bound; proven for σ ≤ 1/(L_yx + 2L_yy)";
+    let dual_step = "σ; by default at τ's fraction of its bound 1/(L_yx + 2L_yy). Where L_yy = 0 any σ is proven, and τ follows it";
     Method::new("apd", "Accelerated primal-dual; saddle problems", |setup| {
         let (primal_dim, constants) = setup.saddle()?;
-        let (tau_limit, sigma_limit) = (
-            1.0 / (constants.primal + constants.cross),
-            1.0 / (constants.cross + 2.0 * constants.dual),
-        );
+        let given = setup.settings.optional_number("dual_step");
+        let (tau_limit, sigma_limit) = match given.filter(|_| constants.dual == 0.0) {
+            Some(sigma) => {
+                (1.0 / (constants.primal + sigma * constants.cross.powi(2)), f64::INFINITY)
+            }
+            None => (
+                1.0 / (constants.primal + constants.cross),
+                1.0 / (constants.cross + 2.0 * constants.dual),
+            ),
+        };
         let tau = setup.step_within(tau_limit, true)?;
         let in_proportion = Some(tau / tau_limit * sigma_limit).filter(|sigma| sigma.is_normal());
-        let sigma = setup.settings.optional_number("dual_step").or(in_proportion).unwrap_or(tau);
-        setup.warn_unless(sigma <= sigma_limit, "a dual step above its bound");
+        let sigma = given.or(in_proportion).unwrap_or(tau);
+        setup.warn_unless(setup.is_within(sigma, sigma_limit, true), "a dual step above its bound");
         let dual = Vector::zeros(setup.start.len() - primal_dim);
         Ok(Apd {
             tau,
@@ -33,8 +39,8 @@ pub(super) fn method() -> Method {
             f_dual: dual,
         })
     })
-    .step_params("τ ≤ 1/(L_xx + L_yx)")
-    .param(Param::new("dual_step", Kind::POSITIVE, dual_step))
+    .step_params("τ ≤ 1/(L_xx + L_yx), or with a given σ for τ ≤ 1/(L_xx + σL_yx²)")
+    .param(Param::new("dual_step", Kind::Step, dual_step))
     .calls(1, 1)
 }
 

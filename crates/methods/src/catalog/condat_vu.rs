@@ -27,10 +27,10 @@ pub(super) fn method() -> Method {
             PrimalDualMap::new(primal_dim, tau, setup.derive("dual_step", sigma), setup.start);
         Ok(CondatVu { map, relaxation, z: setup.at_start() })
     })
-    .alias(&["chambolle-pock", "condat-vũ"])
+    .alias(&["chambolle-pock", "pdhg", "condat-vũ"])
     .step_params("τ < 1/(L_h/2 + σ‖A‖²)")
     .param(weight_param())
-    .param(Param::new("dual_step", Kind::POSITIVE, "σ itself").instead_of(&["primal_weight"]))
+    .param(Param::new("dual_step", Kind::Step, "σ itself").instead_of(&["primal_weight"]))
     .param(Param::new("relaxation", Kind::POSITIVE, relaxation).or(1.0))
     .calls(1, 1)
 }

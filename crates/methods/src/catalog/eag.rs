@@ -1,5 +1,6 @@
-//! Extra-anchored gradient (Yoon and Ryu 2021), in Tran-Dinh's (2023) form for a subdifferential
-//! `M`. With `t = (k + 1)/(k + 2)`:
+//! Tran-Dinh's (2023) anchored extragradient, for a subdifferential `M`. For `M = 0` it is FEG with
+//! a shifted index, and not Yoon and Ryu's method, which is `eag-c` and `eag-v`. With
+//! `t = (k + 1)/(k + 2)`:
 //!
 //! ```text
 //! a  = z + (z₀ − z)/(k + 2)
@@ -11,11 +12,12 @@ use crate::kernels::update;
 use crate::{Method, Oracle, SetValuedPart, Solver, Vector};
 
 pub(super) fn method() -> Method {
-    Method::new("eag", "Extra-anchored gradient; M a subdifferential", |setup| {
+    Method::new("eag", "Anchored extragradient, close to FEG; for Yoon and Ryu's EAG see eag-c and eag-v", |setup| {
         setup.require(
             setup.set_valued_part() != SetValuedPart::General,
             "M to be a subdifferential",
         )?;
+        setup.note("`eag` is FEG with a shifted index; Yoon and Ryu's extra-anchored gradient is `eag-c` or `eag-v`");
         let (z, anchor) = (setup.at_start(), setup.at_start());
         Ok(Eag { step: setup.step()?, k: 0.0, z, anchor, y: setup.zeros(), f: setup.zeros() })
     })

@@ -13,6 +13,7 @@ pub(super) fn method() -> Method {
         let (z, w) = (setup.at_start(), setup.at_start());
         Ok(Fbf { step: setup.step()?, z, w, f_z: setup.zeros(), f_w: setup.zeros() })
     })
+    .alias(&["tseng"])
     .step_below(1.0, "1/L")
     .calls(2, 1)
 }

@@ -60,4 +60,8 @@ impl Solver for FbfLinesearch {
     fn ergodic_term(&self) -> (&[f64], f64) {
         (&self.w, self.search.step)
     }
+
+    fn watched(&self, _: &str) -> Option<f64> {
+        Some(self.search.step)
+    }
 }

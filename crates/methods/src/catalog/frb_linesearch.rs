@@ -58,4 +58,8 @@ impl Solver for FrbLinesearch {
     fn ergodic_term(&self) -> (&[f64], f64) {
         (&self.z, self.search.step)
     }
+
+    fn watched(&self, _: &str) -> Option<f64> {
+        Some(self.search.step)
+    }
 }

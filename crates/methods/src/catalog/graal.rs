@@ -1,4 +1,4 @@
-//! Golden ratio algorithm (Malitsky 2020), with `φ` the golden ratio.
+//! Golden ratio algorithm (Malitsky 2020).
 //!
 //! ```text
 //! z̄  = ((φ − 1) z + z̄⁻)/φ
@@ -6,21 +6,36 @@
 //! ```
 
 use crate::kernels::update;
-use crate::{Method, Oracle, Solver, Vector};
+use crate::{Kind, Method, Oracle, Param, Setup, Solver, Vector};
 use std::f64::consts::GOLDEN_RATIO;
 
 pub(super) fn method() -> Method {
     Method::new("graal", "Golden ratio algorithm", |setup| {
-        let (step, f) = (setup.step()?, setup.operator_at_start());
-        Ok(Graal { step, z: setup.at_start(), z_bar: setup.at_start(), f })
+        let phi = phi(setup);
+        let (step, f) = (setup.scaled_step(phi)?, setup.operator_at_start());
+        Ok(Graal { step, shrink: 1.0 / phi, z: setup.at_start(), z_bar: setup.at_start(), f })
     })
-    .step_up_to(GOLDEN_RATIO / 2.0, "φ/(2L)")
+    .step_up_to(0.5, "φ/(2L)")
+    .param(phi_param(GOLDEN_RATIO))
     .calls(1, 1)
+}
+
+pub(super) fn phi_param(default: f64) -> Param {
+    Param::new("phi", Kind::Between(1.0, f64::INFINITY), "φ; proven up to the golden ratio")
+        .alias(&["φ"])
+        .or(default)
+}
+
+pub(super) fn phi(setup: &mut Setup) -> f64 {
+    let phi = setup.settings.number("phi");
+    setup.warn_unless(phi <= GOLDEN_RATIO, "phi above the golden ratio");
+    phi
 }
 
 #[derive(Clone)]
 struct Graal {
     step: f64,
+    shrink: f64,
     z: Vector,
     z_bar: Vector,
     f: Vector,
@@ -28,9 +43,9 @@ struct Graal {
 
 impl Solver for Graal {
     fn step(&mut self, oracle: &mut Oracle) {
-        let gamma = self.step;
+        let (gamma, shrink) = (self.step, self.shrink);
         update([&mut self.z_bar, &mut self.z], [&self.f], move |[z_bar, z], [f]| {
-            let z_bar = z + (z_bar - z) * (1.0 / GOLDEN_RATIO);
+            let z_bar = z + (z_bar - z) * shrink;
             [z_bar, z_bar - gamma * f]
         });
         oracle.resolvent(gamma, &mut self.z);

@@ -5,7 +5,7 @@
 //! z⁺ = (k + 1)/(k + 2) (z + ρ (Tz − z)) + anchor/(k + 2)
 //! ```
 //!
-//! `ρ = 2` if `h` is affine, else 1.5. With `e` the norm of `Tz − z` in the metric of the steps,
+//! By default `ρ = 2` if `h` is affine, else 1.5. With `e` the norm of `Tz − z` in the metric of the steps,
 //! an epoch ends when `e ≤ 0.2 e₀`, when `e ≤ 0.5 e₀` and rising, or when it makes up 36% of all
 //! iterations. The next starts at `Tz`, with the primal weight moved toward `‖Δλ‖/‖Δx‖`.
 
@@ -28,6 +28,11 @@ pub(super) fn method() -> Method {
     let smoothing = "how far log ω moves to its target at a restart, from 0 to 1";
     Method::new("halpern-pd", "Restarted Halpern primal-dual; bilinear saddle problems", |setup| {
         let (primal_dim, constants) = setup.bilinear_saddle()?;
+        setup.require(constants.lipschitz().is_finite(), "a Lipschitz constant of ∇h")?;
+        let is_h_affine = constants.primal == 0.0;
+        let relaxation = setup.settings.optional_number("relaxation").unwrap_or(if is_h_affine { 2.0 } else { 1.5 });
+        let limit = if is_h_affine || setup.structure.is_affine { 2.0 } else { 1.5 };
+        setup.warn_unless(relaxation <= limit, &format!("relaxation > {limit}"));
         let (fraction, smoothing) =
             (setup.settings.number("step_fraction"), setup.settings.number("weight_update"));
         setup.warn_unless(fraction < 1.0, "step_fraction ≥ 1");
@@ -37,7 +42,7 @@ pub(super) fn method() -> Method {
             constants,
             fraction,
             smoothing,
-            relaxation: if constants.primal == 0.0 { 2.0 } else { 1.5 },
+            relaxation,
             period: setup.settings.count("restart_check") as u64,
             weight: setup.settings.number("primal_weight"),
             k: 0,
@@ -54,7 +59,9 @@ pub(super) fn method() -> Method {
         Ok(solver)
     })
     .param(Param::new("step_fraction", Kind::POSITIVE, fraction).or(0.99))
+    .param(Param::new("relaxation", Kind::POSITIVE, "ρ; by default 2 if h is affine, else 1.5. Proven up to 2 if h is quadratic, else up to 1.5"))
     .param(weight_param())
+    .watch("step")
     .param(Param::new("weight_update", Kind::AtLeast(0.0), smoothing).or(0.5))
     .param(
         Param::new("restart_check", Kind::Count(1, 1_000_000), "iterations between restart tests")
@@ -143,5 +150,9 @@ impl Solver for HalpernPd {
 
     fn point(&self) -> &[f64] {
         &self.map.image
+    }
+
+    fn watched(&self, _: &str) -> Option<f64> {
+        Some(self.map.tau)
     }
 }

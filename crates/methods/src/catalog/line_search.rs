@@ -9,18 +9,44 @@ pub(super) fn max_step_param() -> Param {
     Param::new("max_step", Kind::POSITIVE, "the largest step").or(1e6)
 }
 
+pub(super) fn shrink_param() -> Param {
+    Param::new("shrink", Kind::Between(0.0, 1.0), "factor on a rejected step").or(0.7)
+}
+
+/// Multiplies `step` by `shrink` until `accepts` it, and returns it.
+pub(super) fn backtrack(
+    oracle: &mut Oracle,
+    mut step: f64,
+    shrink: f64,
+    mut accepts: impl FnMut(f64, &mut Oracle) -> bool,
+) -> f64 {
+    for _ in 0..MAX_TRIALS {
+        if accepts(step, oracle) {
+            return step;
+        }
+        step *= shrink;
+    }
+    oracle.fail(format!("the line search found no step in {MAX_TRIALS} trials"));
+    step
+}
+
 /// Adds the search's parameters to a method that is proven for a `slope` below `bound`.
 pub(super) fn with_params(method: Method, grow: f64, bound: f64) -> Method {
     let slope = format!("accept γ once γ‖ΔF‖ ≤ slope·‖Δz‖; proven below {bound}");
     method
-        .param(Param::new("step", Kind::POSITIVE, "the step before the first search").or(1.0))
+        .param(Param::new("step", Kind::Step, "the step before the first search").or(1.0))
         .param(
-            Param::new("grow", Kind::AtLeast(1.0), "factor on the step before each search")
-                .or(grow),
+            Param::new(
+                "grow",
+                Kind::AtLeast(1.0),
+                "factor on the step before each search; 1.05 often needs fewer calls",
+            )
+            .or(grow),
         )
-        .param(Param::new("shrink", Kind::Between(0.0, 1.0), "factor on a rejected step").or(0.7))
+        .param(shrink_param())
         .param(Param::new("slope", Kind::POSITIVE, slope).or(0.99 * bound))
         .param(max_step_param())
+        .watch("step")
 }
 
 #[derive(Clone)]
@@ -47,14 +73,10 @@ impl LineSearch {
         oracle: &mut Oracle,
         mut trial: impl FnMut(f64, &mut Oracle) -> (f64, f64),
     ) {
-        self.step = (self.step * self.grow).min(self.max_step);
-        for _ in 0..MAX_TRIALS {
-            let (change, movement) = trial(self.step, oracle);
-            if change.is_finite() && self.step * change <= self.slope * movement {
-                return;
-            }
-            self.step *= self.shrink;
-        }
-        oracle.fail(format!("the line search found no step in {MAX_TRIALS} trials"));
+        let first = (self.step * self.grow).min(self.max_step);
+        self.step = backtrack(oracle, first, self.shrink, |step, oracle| {
+            let (change, movement) = trial(step, oracle);
+            change.is_finite() && step * change <= self.slope * movement
+        });
     }
 }

@@ -15,6 +15,7 @@ pub(super) fn method() -> Method {
         let f = setup.operator_at_start();
         Ok(Ogda { step, trial_step, z: setup.at_start(), w: setup.at_start(), f })
     })
+    .alias(&["popov"])
     .step_below(0.5, "η/(2L)")
     .param(eta_param())
     .calls(1, 2)

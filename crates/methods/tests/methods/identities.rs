@@ -255,3 +255,28 @@ fn settings_are_checked_and_unproven_ones_run_with_a_warning() {
     }
     assert!(matches!(begin("fast-ogda", &[]), Err(StartError::Unsupported(_))));
 }
+
+fn derived(name: &str, settings: &Settings, key: &str) -> f64 {
+    let started =
+        builtin(name).unwrap().start(settings, &mut Oracle::new(&GENERAL), &start()).unwrap();
+    assert!(started.is_proven, "{:?}", started.warnings);
+    started.derived.iter().find(|(name, _)| name == key).unwrap().1
+}
+
+#[test]
+fn steps_follow_the_other_settings_and_may_be_formulas() {
+    // L = 1, L_h = 0.2 and ‖A‖ = 0.8.
+    let tau = derived("apd", &settings(&[("dual_step", 2.0)]), "step");
+    assert!((tau - 0.99 / (0.2 + 2.0 * 0.64)).abs() < 1e-15);
+    assert_eq!(derived("graal", &settings(&[("phi", 1.5)]), "step"), 0.99 * 0.75);
+    assert_eq!(derived("tseng", &Settings::new().with("step", "0.9/L"), "step"), 0.9);
+    assert_eq!(derived("pdhg", &Settings::new().with("dual_step", "0.4/norm_A"), "dual_step"), 0.5);
+    for bad in ["0.9/Lip", "-1/L", "0.9/"] {
+        let refused = builtin("popov").unwrap().start(
+            &Settings::new().with("step", bad),
+            &mut Oracle::new(&GENERAL),
+            &start(),
+        );
+        assert!(matches!(refused, Err(StartError::Invalid(error)) if error.message.contains(bad)));
+    }
+}
