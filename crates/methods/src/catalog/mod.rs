@@ -8,6 +8,8 @@ mod app;
 mod arg;
 mod condat_vu;
 mod eag;
+mod eag_c;
+mod eag_v;
 mod eg;
 mod fast_ogda;
 mod fast_rfb;
@@ -51,6 +53,8 @@ pub fn builtins() -> Vec<Method> {
         condat_vu::method(),
         apd::method(),
         halpern_pd::method(),
+        eag_c::method(),
+        eag_v::method(),
     ]
 }
 

@@ -172,3 +172,15 @@ fn restarts_speed_up_the_anchored_methods() {
         assert!(last(true) < last(false) / 10.0, "{name}: {} against {}", last(true), last(false));
     }
 }
+
+#[test]
+fn eag_c_and_eag_v_meet_yoon_and_ryus_bounds() {
+    // ‖F(z_k)‖² ≤ 260L²R²/(k + 1)² with γ = 1/(8L), and ≤ 27L²R²/((k + 1)(k + 2)) from 0.618/L.
+    for (name, constant, shift) in [("eag-c", 260.0, 1.0), ("eag-v", 27.0, 2.0)] {
+        let scaled = (0..).map(f64::from).zip(path(name, &[], NONLINEAR, STEPS)).map(|(k, z)| {
+            NONLINEAR.residual(&z).powi(2) * (k + 1.0) * (k + shift) / radius().powi(2)
+        });
+        let worst = scaled.fold(0.0, f64::max);
+        assert!(worst <= constant && worst > constant / 20.0, "{name}: {worst}");
+    }
+}
