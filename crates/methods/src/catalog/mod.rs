@@ -13,9 +13,11 @@ mod eag_v;
 mod eg;
 mod fast_ogda;
 mod fast_rfb;
+mod fb;
 mod fbf;
 mod fbf_linesearch;
 mod feg;
+mod fista;
 mod frb;
 mod frb_linesearch;
 mod graal;
@@ -55,6 +57,8 @@ pub fn builtins() -> Vec<Method> {
         halpern_pd::method(),
         eag_c::method(),
         eag_v::method(),
+        fb::method(),
+        fista::method(),
     ]
 }
 

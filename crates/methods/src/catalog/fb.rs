@@ -1,0 +1,39 @@
+//! Forward-backward (Lions and Mercier 1979, Passty 1979): the proximal or projected gradient
+//! method. Proven for a cocoercive `F`; on a rotation it diverges.
+//!
+//! ```text
+//! z⁺ = J(γ, z − γ F(z))
+//! ```
+
+use crate::{Method, Need, Oracle, Solver, Vector};
+use std::mem::swap;
+
+pub(super) fn method() -> Method {
+    Method::new("fb", "Forward-backward; proven for a cocoercive F", |setup| {
+        Ok(Fb { step: setup.step()?, z: setup.at_start(), z_old: setup.zeros(), f: setup.zeros() })
+    })
+    .alias(&["projected-gradient", "proximal-gradient", "ista"])
+    .proven_for(Need::Cocoercive)
+    .step_below(2.0, "2/L")
+    .calls(1, 1)
+}
+
+#[derive(Clone)]
+struct Fb {
+    step: f64,
+    z: Vector,
+    z_old: Vector,
+    f: Vector,
+}
+
+impl Solver for Fb {
+    fn step(&mut self, oracle: &mut Oracle) {
+        oracle.operator(&self.z, &mut self.f);
+        swap(&mut self.z, &mut self.z_old);
+        oracle.forward_backward(self.step, &self.z_old, &self.f, &mut self.z);
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+}
