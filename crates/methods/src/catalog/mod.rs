@@ -1,11 +1,13 @@
 //! The built-in methods, one file each. All points before the first equal the start.
 
+mod accelerated_cp;
 mod aeg;
 mod agraal;
 mod apd;
 mod apeg;
 mod app;
 mod arg;
+mod arrow_hurwicz;
 mod condat_vu;
 mod eag;
 mod eag_c;
@@ -59,6 +61,8 @@ pub fn builtins() -> Vec<Method> {
         eag_v::method(),
         fb::method(),
         fista::method(),
+        arrow_hurwicz::method(),
+        accelerated_cp::method(),
     ]
 }
 
