@@ -25,6 +25,7 @@ mod frb_linesearch;
 mod graal;
 mod halpern_pd;
 mod line_search;
+mod mirror_prox;
 mod ogda;
 mod peag;
 mod pfbf;
@@ -63,6 +64,7 @@ pub fn builtins() -> Vec<Method> {
         fista::method(),
         arrow_hurwicz::method(),
         accelerated_cp::method(),
+        mirror_prox::method(),
     ]
 }
 
