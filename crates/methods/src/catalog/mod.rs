@@ -27,6 +27,8 @@ mod halpern_pd;
 mod line_search;
 mod mirror_prox;
 mod ogda;
+mod pdac_linesearch;
+mod pdal;
 mod peag;
 mod pfbf;
 mod rfb;
@@ -65,6 +67,8 @@ pub fn builtins() -> Vec<Method> {
         arrow_hurwicz::method(),
         accelerated_cp::method(),
         mirror_prox::method(),
+        pdal::method(),
+        pdac_linesearch::method(),
     ]
 }
 
