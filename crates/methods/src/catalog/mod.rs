@@ -3,6 +3,7 @@
 mod accelerated_cp;
 mod aeg;
 mod agraal;
+mod anderson_eg;
 mod apd;
 mod apeg;
 mod app;
@@ -69,6 +70,7 @@ pub fn builtins() -> Vec<Method> {
         mirror_prox::method(),
         pdal::method(),
         pdac_linesearch::method(),
+        anderson_eg::method(),
     ]
 }
 

@@ -280,3 +280,13 @@ fn steps_follow_the_other_settings_and_may_be_formulas() {
         assert!(matches!(refused, Err(StartError::Invalid(error)) if error.message.contains(bad)));
     }
 }
+
+#[test]
+fn anderson_eg_is_eg_without_memory_and_never_raises_the_residual() {
+    let eg = path("eg", &[("step", 0.9)], NONLINEAR, 300);
+    assert_same(&path("anderson-eg", &[("memory", 0.0)], NONLINEAR, 300), &eg);
+    let residuals: Vec<f64> =
+        path("anderson-eg", &[], NONLINEAR, 300).iter().map(|z| NONLINEAR.residual(z)).collect();
+    assert!(residuals.windows(2).all(|pair| pair[1] <= pair[0] + 1e-15));
+    assert!(residuals[300] < 1e-6 * NONLINEAR.residual(&eg[300]), "{}", residuals[300]);
+}
