@@ -33,6 +33,8 @@ mod pdal;
 mod peag;
 mod pfbf;
 mod rfb;
+mod seg;
+mod vr_eg;
 
 use crate::Method;
 
@@ -71,6 +73,8 @@ pub fn builtins() -> Vec<Method> {
         pdal::method(),
         pdac_linesearch::method(),
         anderson_eg::method(),
+        seg::method(),
+        vr_eg::method(),
     ]
 }
 

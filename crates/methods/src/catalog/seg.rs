@@ -1,0 +1,137 @@
+//! Stochastic extragradient, with the steps of Gorbunov, Berard, Gidel and Loizou (2022), for a
+//! finite sum. `j = i`, or an independent draw. Proven for `M = 0` and a strongly monotone `F`; with
+//! a constant step it reaches only a neighbourhood of the solution.
+//!
+//! ```text
+//! w  = J(βγ, z − βγ Fᵢ(z))
+//! z⁺ = J(αβγ, z − αβγ Fⱼ(w))
+//! ```
+//!
+//! `β` is 1 under the schedule `constant`, and `1/√(k + 1)` under `sqrt`. Under `decreasing` it is 1
+//! for the first half of `horizon` iterations, and `2/(2 + ρm)` after `m` more, with `ρ = γμ/8`;
+//! if `horizon ≤ 1/ρ` it stays 1.
+
+use crate::{Kind, Method, Oracle, Param, Sampling, SetValuedPart, Solver, Vector};
+use std::mem::swap;
+
+pub(super) fn method() -> Method {
+    let samples = "whether both half-steps use one component";
+    Method::new("seg", "Stochastic extragradient; finite sums", |setup| {
+        let (settings, mu) = (setup.settings, setup.structure.strong_monotonicity);
+        let sum = setup.finite_sum(Sampling::of(settings))?;
+        let is_same = settings.text("samples") == Some("same");
+        let lipschitz = setup.lipschitz().unwrap_or(f64::INFINITY);
+        let limit = if is_same {
+            1.0 / (6.0 * sum.largest_lipschitz)
+        } else {
+            1.0 / (4.0 * mu + 6f64.sqrt() * lipschitz)
+        };
+        let (step, ratio) = (setup.step_within(limit, true)?, settings.number("ratio"));
+        let is_covered = mu > 0.0 && setup.set_valued_part() == SetValuedPart::Zero;
+        setup.warn_unless(is_covered, "its proof needs M = 0 and a strongly monotone F");
+        setup.warn_unless(ratio <= 0.25, "ratio > 1/4");
+        let (rate, horizon) = (step * mu / 8.0, settings.number("horizon"));
+        let schedule = match settings.text("schedule") {
+            Some("sqrt") => Schedule::Sqrt,
+            Some("decreasing") if horizon * rate > 1.0 => {
+                Schedule::Decreasing { from: (horizon / 2.0).ceil(), rate }
+            }
+            Some("decreasing") => {
+                setup.note("the step stays constant, as `horizon` is at most 8/(γμ)");
+                Schedule::Constant
+            }
+            _ => Schedule::Constant,
+        };
+        let (z, w, f) = (setup.at_start(), setup.at_start(), setup.zeros());
+        Ok(Seg {
+            step,
+            taken: step,
+            ratio,
+            is_same,
+            schedule,
+            k: 0.0,
+            z,
+            z_old: setup.zeros(),
+            w,
+            f,
+        })
+    })
+    .step_params(
+        "γ ≤ 1/(6 L_max) with the same sample, and γ ≤ 1/(4μ + √6 L) with independent ones",
+    )
+    .default_fraction(1.0)
+    .param(Param::new("samples", Kind::Choice(&["same", "independent"]), samples).or("same"))
+    .param(Sampling::Uniform.param())
+    .param(
+        Param::new("ratio", Kind::POSITIVE, "α, the second step over the first; proven up to 1/4")
+            .or(0.25),
+    )
+    .param(
+        Param::new("schedule", Kind::Choice(&["constant", "decreasing", "sqrt"]), "how β falls")
+            .or("constant"),
+    )
+    .param(
+        Param::new(
+            "horizon",
+            Kind::Count(1, 1_000_000_000_000),
+            "the iterations that `decreasing` plans for",
+        )
+        .or(1000.0),
+    )
+    .watch("step")
+    .calls(2, 2)
+}
+
+#[derive(Clone, Copy)]
+enum Schedule {
+    Constant,
+    Sqrt,
+    Decreasing { from: f64, rate: f64 },
+}
+
+#[derive(Clone)]
+struct Seg {
+    step: f64,
+    /// `βγ`.
+    taken: f64,
+    ratio: f64,
+    is_same: bool,
+    schedule: Schedule,
+    k: f64,
+    z: Vector,
+    z_old: Vector,
+    w: Vector,
+    f: Vector,
+}
+
+impl Solver for Seg {
+    fn step(&mut self, oracle: &mut Oracle) {
+        self.taken = match self.schedule {
+            Schedule::Constant => self.step,
+            Schedule::Sqrt => self.step / (self.k + 1.0).sqrt(),
+            Schedule::Decreasing { from, rate } => {
+                self.step * 2.0 / (2.0 + rate * (self.k - from).max(0.0))
+            }
+        };
+        let i = oracle.sample();
+        oracle.sampled_operator(&self.z, i, &mut self.f);
+        oracle.forward_backward(self.taken, &self.z, &self.f, &mut self.w);
+        let j = if self.is_same { i } else { oracle.sample() };
+        oracle.sampled_operator(&self.w, j, &mut self.f);
+        swap(&mut self.z, &mut self.z_old);
+        oracle.forward_backward(self.ratio * self.taken, &self.z_old, &self.f, &mut self.z);
+        self.k += 1.0;
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.z
+    }
+
+    fn ergodic_term(&self) -> (&[f64], f64) {
+        (&self.w, self.taken)
+    }
+
+    fn watched(&self, _: &str) -> Option<f64> {
+        Some(self.taken)
+    }
+}
