@@ -38,43 +38,55 @@ mod vr_eg;
 
 use crate::Method;
 
+/// The comment at the top of a method's file, which gives its source and its rule.
+fn header(file: &str) -> String {
+    let lines = file.lines().map_while(|line| line.strip_prefix("//!"));
+    lines.map(|line| format!("{}\n", line.strip_prefix(' ').unwrap_or(line))).collect()
+}
+
+macro_rules! catalog {
+    ($($file:ident),* $(,)?) => {
+        vec![$($file::method().with_details(header(include_str!(concat!(stringify!($file), ".rs"))))),*]
+    };
+}
+
 /// Every built-in method.
 pub fn builtins() -> Vec<Method> {
-    vec![
-        eg::method(),
-        ogda::method(),
-        fbf::method(),
-        pfbf::method(),
-        frb::method(),
-        rfb::method(),
-        peag::method(),
-        arg::method(),
-        fast_rfb::method(),
-        aeg::method(),
-        apeg::method(),
-        eag::method(),
-        feg::method(),
-        fast_ogda::method(),
-        app::method(),
-        graal::method(),
-        agraal::method(),
-        fbf_linesearch::method(),
-        frb_linesearch::method(),
-        condat_vu::method(),
-        apd::method(),
-        halpern_pd::method(),
-        eag_c::method(),
-        eag_v::method(),
-        fb::method(),
-        fista::method(),
-        arrow_hurwicz::method(),
-        accelerated_cp::method(),
-        mirror_prox::method(),
-        pdal::method(),
-        pdac_linesearch::method(),
-        anderson_eg::method(),
-        seg::method(),
-        vr_eg::method(),
+    catalog![
+        eg,
+        ogda,
+        fbf,
+        pfbf,
+        frb,
+        rfb,
+        peag,
+        arg,
+        fast_rfb,
+        aeg,
+        apeg,
+        eag,
+        feg,
+        fast_ogda,
+        app,
+        graal,
+        agraal,
+        fbf_linesearch,
+        frb_linesearch,
+        condat_vu,
+        apd,
+        halpern_pd,
+        eag_c,
+        eag_v,
+        fb,
+        fista,
+        arrow_hurwicz,
+        accelerated_cp,
+        mirror_prox,
+        pdal,
+        pdac_linesearch,
+        anderson_eg,
+        seg,
+        vr_eg
     ]
 }
 
