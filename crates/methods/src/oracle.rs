@@ -29,6 +29,8 @@ pub struct Oracle<'a> {
     solves: u64,
     random: Random,
     has_drawn: bool,
+    /// Whether the last dual slope was `b − Ax` and not `Ax`; `None` before either.
+    has_offset: Option<bool>,
     failure: Option<String>,
 }
 
@@ -49,6 +51,7 @@ impl<'a> Oracle<'a> {
             solves: 0,
             random: Random::for_run(0),
             has_drawn: false,
+            has_offset: None,
             failure: None,
         }
     }
@@ -219,9 +222,13 @@ impl<'a> Oracle<'a> {
         self.terms().value(x)
     }
 
-    /// As [`Oracle::dual_resolvent`], for `g + ⟨b, ·⟩`: the map that goes with [`Oracle::couple`].
-    pub fn shifted_dual_resolvent(&mut self, step: f64, dual: &mut [f64]) {
-        if let Some(b) = self.blocks().terms().and_then(|terms| terms.offset()) {
+    /// As [`Oracle::dual_resolvent`], with `⟨b, λ⟩` counted exactly once: as part of `g` after
+    /// [`Oracle::couple`], and not after a block of `F`, which holds it already.
+    pub fn dual_prox(&mut self, step: f64, dual: &mut [f64]) {
+        let is_counted = self.has_offset.unwrap_or(self.operators > 0);
+        if let Some(b) =
+            self.blocks().terms().and_then(|terms| terms.offset()).filter(|_| !is_counted)
+        {
             crate::kernels::update([dual], [b], move |[dual], [b]| [dual - step * b]);
         }
         self.dual_resolvent(step, dual);
@@ -241,12 +248,14 @@ impl<'a> Oracle<'a> {
     /// See [`Saddle::dual_operator`].
     pub fn dual_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
         self.parts.products += 1;
+        self.has_offset = Some(true);
         self.blocks().dual_operator(x, dual, out);
     }
 
     /// See [`Saddle::couple`].
     pub fn couple(&mut self, x: &[f64], out: &mut [f64]) {
         self.parts.products += 1;
+        self.has_offset = Some(false);
         self.blocks().couple(x, out);
     }
 

@@ -13,7 +13,7 @@ pub(super) const ONE: Scalar = 0;
 pub(super) const MINUS_ONE: Scalar = 1;
 
 /// The slots below this are a function's vector arguments, which stay where the caller has them.
-pub(super) const ARGUMENTS: Slot = 3;
+pub(super) const ARGUMENTS: Slot = 4;
 /// The caller's buffer for a function's value.
 pub(super) const RESULT: Slot = ARGUMENTS;
 

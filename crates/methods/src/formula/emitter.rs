@@ -276,12 +276,14 @@ impl<'o, 'p> Emitter<'o, 'p> {
                 *written = out
             }
             _ if out != RESULT && self.memory.is_whole(view) => {
-                drop(self.emit(Instruction::Share { out, from: view.slot }))
+                self.emit(Instruction::Share { out, from: view.slot });
             }
-            _ => drop(self.emit(Instruction::Write {
-                out,
-                operation: Operation::Join(vec![Piece::Vector(view)]),
-            })),
+            _ => {
+                self.emit(Instruction::Write {
+                    out,
+                    operation: Operation::Join(vec![Piece::Vector(view)]),
+                });
+            }
         }
     }
 }

@@ -14,7 +14,7 @@ use thread_local::ThreadLocal;
 pub enum Shape {
     /// A number. A function has at most one such argument.
     Scalar,
-    /// A vector of this length. A function has at most three such arguments.
+    /// A vector of this length. A function has at most four such arguments.
     Vector(usize),
 }
 

@@ -1,6 +1,6 @@
 //! What is allowed in a method's formulas, but is most likely a slip.
 
-use super::syntax::{Expr, Statement, assignments, expressions, names_in};
+use super::syntax::{Expr, Node, Statement, assignments, expressions, flattened, names_in};
 use crate::{FormulaError, FormulaPart};
 
 /// `results` are the expressions that the harness reads, `output` first.
@@ -42,4 +42,19 @@ pub(super) fn warnings(
         }
     }
     found
+}
+
+/// The variable of the last `v = J(...)` in `update`, unless `output` is set so too.
+pub(super) fn resolved_variable<'a>(update: &[Statement<'a>], output: &Expr) -> Option<&'a str> {
+    let mut resolved = Vec::new();
+    for statement in flattened(update) {
+        if let Statement::Assign { name, value, .. } = statement {
+            resolved.retain(|other| other != name);
+            if matches!(value.node, Node::Call("J", _)) {
+                resolved.push(*name);
+            }
+        }
+    }
+    let is_resolved = matches!(output.node, Node::Name(name) if resolved.contains(&name));
+    resolved.pop().filter(|_| !is_resolved)
 }

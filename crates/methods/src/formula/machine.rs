@@ -183,7 +183,7 @@ impl<'a> Inputs<'a> {
                 match prox {
                     Prox::Resolvent => oracle.resolvent(step, out),
                     Prox::Primal => oracle.primal_resolvent(step, out),
-                    Prox::Dual => oracle.shifted_dual_resolvent(step, out),
+                    Prox::Dual => oracle.dual_prox(step, out),
                     Prox::Simplex => project_simplex(out, step),
                     Prox::Ball => project_ball(out, step),
                 }

@@ -113,6 +113,20 @@ impl Formula {
         lint::warnings(&parsed.init, &parsed.update, &parsed.results(), &self.params, &self.watch)
     }
 
+    /// The variable that last takes a value of `J`, unless the output is such a variable. Only there
+    /// is the tangent residual sure to be finite and to vanish.
+    pub fn better_output(&self) -> Option<String> {
+        let parsed = self.parse().ok()?;
+        lint::resolved_variable(&parsed.update, &parsed.output).map(String::from)
+    }
+
+    /// Whether it reads a constant of the problem that steps are taken from, such as `L`.
+    pub fn reads_constants(&self) -> bool {
+        let Ok(parsed) = self.parse() else { return false };
+        let [read, _] = names_in([expressions(&parsed.init), expressions(&parsed.update)].concat());
+        ["L", "norm_A", "L_h", "L_max", "L_rms"].iter().any(|name| read.contains(name))
+    }
+
     /// Checks the formula's names and types, and makes it a method called `name`. Its shapes are
     /// checked when it starts on a problem.
     pub fn compile(&self, name: &str) -> Result<Method, FormulaError> {

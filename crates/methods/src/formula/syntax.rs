@@ -114,7 +114,7 @@ impl Expr<'_> {
 }
 
 /// `statements`, each followed by those inside it.
-fn flattened<'s, 'a>(statements: &'s [Statement<'a>]) -> Vec<&'s Statement<'a>> {
+pub(super) fn flattened<'s, 'a>(statements: &'s [Statement<'a>]) -> Vec<&'s Statement<'a>> {
     let mut all = Vec::new();
     for statement in statements {
         all.push(statement);
