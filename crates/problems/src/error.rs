@@ -8,17 +8,34 @@ use std::path::{Path, PathBuf};
 pub struct DataError {
     path: Option<PathBuf>,
     pub(crate) line: Option<usize>,
+    /// A parameter, and a byte offset in its text.
+    place: Option<(String, usize)>,
     message: String,
 }
 
 impl DataError {
     /// An error with this cause.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { path: None, line: None, message: message.into() }
+        Self { path: None, line: None, place: None, message: message.into() }
     }
 
     pub(crate) fn at(line: usize, message: impl Into<String>) -> Self {
         Self { line: Some(line), ..Self::new(message) }
+    }
+
+    pub(crate) fn followed_by(mut self, hint: &str) -> Self {
+        self.message += hint;
+        self
+    }
+
+    /// Says that the cause is at byte `offset` of the parameter `name`.
+    pub fn in_param(self, name: &str, offset: usize) -> Self {
+        Self { place: Some((name.into(), offset)), ..self }
+    }
+
+    /// The parameter at fault and the byte offset in its text, where they are known.
+    pub fn place(&self) -> Option<(&str, usize)> {
+        self.place.as_ref().map(|(name, offset)| (name.as_str(), *offset))
     }
 
     /// Names the file, unless one is named already.

@@ -3,6 +3,7 @@
 use crate::ProblemKind;
 use crate::convex::Simplex;
 use crate::forms::Inclusion;
+use crate::limits::check_dense;
 use crate::linear::Matrix;
 use faer::Mat;
 use monobench_methods::{Kind, Param};
@@ -14,6 +15,7 @@ pub(super) fn kind() -> ProblemKind {
         "F(x) = (NNᵀ + S + D)x + q on {x ≥ 0, Σx = n}, with random N, skew S, diagonal D and q",
         |recipe| {
             let (n, random) = (recipe.settings.count("n"), &mut recipe.random);
+            check_dense(n, n)?;
             let factor = Mat::from_fn(n, n, |_, _| random.uniform(-5.0, 5.0));
             let mut matrix: Mat<f64> = &factor * factor.transpose();
             for i in 0..n {
@@ -32,5 +34,6 @@ pub(super) fn kind() -> ProblemKind {
             )
         },
     )
+.with_details("Harker and Pang (1990). The entries of `N` and `S` are uniform on (−5, 5), those of `D` on (0, 0.3) and those of `q` on (−500, 0).")
     .param(Param::new("n", Kind::Count(1, 10_000), "the length of x").or(100.0))
 }

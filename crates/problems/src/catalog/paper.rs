@@ -1,24 +1,29 @@
 //! The problems of section 4 of the Fast RFB paper, and Ouyang and Xu's, from which they derive.
 
-use super::size;
 use super::stencil::{LAST_RHS, RHS, Stencil, StencilEnergy};
 use super::stencil_fused::{MIN_SIZE, cone_residual, equality_residual, primal_operator};
 use crate::ProblemKind;
 use crate::convex::{Cone, L1};
 use crate::error::Result;
 use crate::forms::ConeProgram;
+use crate::limits::{check_unknowns, size};
 use crate::linear::LinearOperator;
 use crate::smooth::Smooth;
 
 fn family(
     name: &str,
     about: &str,
+    details: &str,
     least: u64,
     build: fn(usize) -> Result<ConeProgram>,
 ) -> ProblemKind {
-    ProblemKind::new(name, about, move |recipe| build(recipe.settings.count("n")))
-        .param(size("n", least, "the length of x, and of λ").or(200.0))
-        .random_if(|_| false)
+    ProblemKind::new(name, about, move |recipe| {
+        let n = recipe.settings.count("n");
+        check_unknowns(2 * n).and_then(|()| build(n))
+    })
+    .with_details(details)
+    .param(size("n", least, "the length of x, and of λ").or(200.0))
+    .random_if(|_| false)
 }
 
 fn program(weight: f64, last_rhs: f64, cone: Cone) -> Result<ConeProgram> {
@@ -53,6 +58,8 @@ pub(super) fn equality() -> ProblemKind {
     family(
         "paper-equality",
         "min ‖x‖₁ + ½⟨x, Hx⟩ − ⟨h, x⟩ subject to Ax = b (the paper's section 4.2)",
+        "Boţ, Nguyen and Zong, section 4.2. `(Ax)ᵢ = (xₙ₊₁₋ᵢ − xₙ₋ᵢ)/4` with `x₀ = 0`, `H = 2AᵀA`, `h = eₙ/4` and \
+         `b = (¼, …, ¼, −1)`. The solution is `xᵢ = i − 5`, with the objective 19084.6875 for n = 200. λ is not unique.",
         6,
         |n| {
             let x = (0..n).map(|i| i as f64 - 4.0).collect();
@@ -65,6 +72,8 @@ pub(super) fn cone() -> ProblemKind {
     family(
         "paper-cone",
         "The same objective subject to Ax ≤ b (the paper's section 4.1)",
+        "Boţ, Nguyen and Zong, section 4.1. The solution is `x = (−4, −3, −2, −1, 0, …, 0)`, with the objective 11.25. \
+         λ is not unique; `gap` uses `(0, …, 0, 4, 8, 12, 18.5)`.",
         6,
         |n| {
             let mut solution = vec![0.0; 2 * n];
@@ -79,6 +88,7 @@ pub(super) fn ouyang_xu() -> ProblemKind {
     family(
         "ouyang-xu",
         "Ouyang and Xu's worst case: the paper's A, H and h with b = ¼·1 and no ℓ₁ term",
+        "Ouyang and Xu (2021). The solution is `xᵢ = i`.",
         2,
         |n| {
             let x = (1..=n).map(|i| i as f64).collect();

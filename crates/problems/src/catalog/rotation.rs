@@ -1,10 +1,10 @@
 //! The rotation by a right angle, on which plain gradient steps diverge.
 
-use super::size;
 use crate::ProblemKind;
 use crate::convex::{Cone, Zero};
 use crate::error::ensure;
 use crate::forms::ConeProgram;
+use crate::limits::{check_unknowns, size};
 use crate::linear::Matrix;
 use crate::smooth::Quadratic;
 
@@ -17,6 +17,7 @@ pub(super) fn kind() -> ProblemKind {
             ensure(n % 2 == 0, || {
                 format!("`n` must be even, as a skew matrix of order {n} is singular")
             })?;
+            check_unknowns(n)?;
             // Written as min 0 subject to Ax = 0, so that primal-dual methods run on it too.
             let (half, zeros) = (n / 2, vec![0.0; n / 2]);
             let a = Matrix::from_triplets(half, half, (0..half).map(|i| (i, half - 1 - i, -1.0)))?
@@ -31,6 +32,7 @@ pub(super) fn kind() -> ProblemKind {
             .with_solution(vec![0.0; n]))
         },
     )
+.with_details("The standard example on which `fb` diverges. It is posed as min 0 subject to `Ax = 0`, so that primal-dual methods run on it.")
     .param(size("n", 2, "the length of z, an even number").or(100.0))
     .random_if(|_| false)
 }

@@ -27,6 +27,13 @@ impl Dense {
         (self.0.ncols(), self.0.nrows())
     }
 
+    pub fn triplets(&self) -> Vec<(u32, u32, f64)> {
+        let row = |i: usize| {
+            (0..).zip(self.0.col_as_slice(i)).map(move |(j, value)| (i as u32, j, *value))
+        };
+        (0..self.0.ncols()).flat_map(row).filter(|entry| entry.2 != 0.0).collect()
+    }
+
     pub fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
         multiply(self.0.transpose(), x, output, out);
     }

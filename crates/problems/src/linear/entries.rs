@@ -1,9 +1,7 @@
 //! A matrix while it is read or assembled.
 
-use super::{Dense, Matrix, Sparse, Storage};
-use crate::MAX_SIZE;
 use crate::error::{Result, ensure};
-use std::sync::OnceLock;
+use crate::limits::{MAX_SIZE, check_unknowns};
 
 /// The nonzeros of a matrix, in any order. Values at one place add up.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,7 +16,27 @@ impl Entries {
         ensure(rows.max(columns) <= MAX_SIZE, || {
             format!("a {rows} × {columns} matrix is beyond the limit of {MAX_SIZE} rows or columns")
         })?;
+        check_unknowns(rows + columns)?;
         Ok(Self { rows, columns, values: Vec::new() })
+    }
+
+    /// From places and values that a file claims, which may lie outside or not be finite.
+    pub fn checked(
+        rows: usize,
+        columns: usize,
+        entries: impl IntoIterator<Item = ((usize, usize), f64)>,
+    ) -> Result<Self> {
+        let mut checked = Self::new(rows, columns)?;
+        for ((row, column), value) in entries {
+            ensure(row < rows && column < columns, || {
+                format!("entry [{row}, {column}] is outside a {rows} × {columns} matrix")
+            })?;
+            ensure(value.is_finite(), || {
+                format!("entry [{row}, {column}] is {value}, not a finite number")
+            })?;
+            checked.push(row, column, value);
+        }
+        Ok(checked)
     }
 
     /// From values listed row by row.
@@ -53,7 +71,12 @@ impl Entries {
     pub fn symmetrised(&self, sign: f64) -> Self {
         let both =
             |&(i, j, value): &(u32, u32, f64)| [(i, j, value / 2.0), (j, i, sign * value / 2.0)];
-        let mut values: Vec<_> = self.values.iter().flat_map(both).collect();
+        Self { values: self.values.iter().flat_map(both).collect(), ..*self }.merged()
+    }
+
+    /// The same matrix, row by row and with one value for each place.
+    pub fn merged(self) -> Self {
+        let mut values = self.values;
         values.sort_by_key(|&(row, column, _)| (row, column));
         values.dedup_by(|next, kept| {
             let is_same_place = (next.0, next.1) == (kept.0, kept.1);
@@ -63,7 +86,7 @@ impl Entries {
             is_same_place
         });
         values.retain(|entry| entry.2 != 0.0);
-        Self { values, ..*self }
+        Self { values, ..self }
     }
 
     pub fn largest(&self) -> f64 {
@@ -72,7 +95,12 @@ impl Entries {
 
     /// A place where a square matrix differs from its transpose by more than rounding.
     pub fn asymmetry(&self) -> Option<(usize, usize)> {
-        let tolerance = 1e-10 * self.largest();
+        self.asymmetry_beyond(1e-10)
+    }
+
+    /// As [`Entries::asymmetry`], for a difference above this share of the largest entry.
+    pub fn asymmetry_beyond(&self, share: f64) -> Option<(usize, usize)> {
+        let tolerance = share * self.largest();
         self.symmetrised(-1.0)
             .iter()
             .find(|entry| entry.2.abs() > tolerance)
@@ -86,17 +114,5 @@ impl Entries {
             dense[row * self.columns + column] += value;
         }
         dense
-    }
-
-    pub fn to_matrix(&self) -> Matrix {
-        let storage = if 3 * self.values.len() > self.rows * self.columns {
-            let values = self.to_row_major();
-            Storage::Dense(Dense::from_fn(self.rows, self.columns, |i, j| {
-                values[i * self.columns + j]
-            }))
-        } else {
-            Storage::Sparse(Box::new(Sparse::new(self)))
-        };
-        Matrix { storage, norm: OnceLock::new() }
     }
 }

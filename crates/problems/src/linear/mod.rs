@@ -2,87 +2,31 @@
 
 mod dense;
 mod entries;
+mod lines;
+mod matrix;
+mod norm;
 mod pages;
 mod sparse;
 pub(crate) mod spectrum;
 
+pub use matrix::Matrix;
 pub use monobench_methods::{LinearOperator, Output};
 
 pub(crate) use dense::Dense;
 pub(crate) use entries::Entries;
+pub(crate) use lines::Lines;
+pub(crate) use norm::frobenius_norm;
 
-use crate::DataError;
-use sparse::Sparse;
-use std::sync::OnceLock;
+use monobench_methods::Algebra;
+use std::sync::Arc;
 
-enum Storage {
-    Dense(Dense),
-    Sparse(Box<Sparse>),
-}
-
-/// A dense or sparse matrix.
-pub struct Matrix {
-    storage: Storage,
-    norm: OnceLock<f64>,
-}
-
-impl Matrix {
-    /// A dense matrix; `entry(row, column)` is called row by row.
-    pub fn from_fn(rows: usize, columns: usize, entry: impl FnMut(usize, usize) -> f64) -> Self {
-        Self {
-            storage: Storage::Dense(Dense::from_fn(rows, columns, entry)),
-            norm: OnceLock::new(),
-        }
-    }
-
-    /// A matrix from `(row, column, value)`, counted from 0; values at one place add up.
-    /// It is stored sparse unless over a third of it is filled.
-    pub fn from_triplets(
-        rows: usize,
-        columns: usize,
-        triplets: impl IntoIterator<Item = (usize, usize, f64)>,
-    ) -> Result<Self, DataError> {
-        let mut entries = Entries::new(rows, columns)?;
-        for (row, column, value) in triplets {
-            if row >= rows || column >= columns {
-                return Err(DataError::new(format!(
-                    "entry ({row}, {column}) is outside a {rows} × {columns} matrix"
-                )));
-            }
-            entries.push(row, column, value);
-        }
-        Ok(entries.to_matrix())
-    }
-
-    /// Uses a norm known in closed form in place of the estimate.
-    pub(crate) fn with_norm(self, norm: f64) -> Self {
-        Self { norm: OnceLock::from(norm), ..self }
-    }
-}
-
-impl LinearOperator for Matrix {
-    fn shape(&self) -> (usize, usize) {
-        match &self.storage {
-            Storage::Dense(dense) => dense.shape(),
-            Storage::Sparse(sparse) => (sparse.rows.len(), sparse.columns.len()),
-        }
-    }
-
-    fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
-        match &self.storage {
-            Storage::Dense(dense) => dense.apply(x, output, out),
-            Storage::Sparse(sparse) => sparse.rows.multiply(x, output, out),
-        }
-    }
-
-    fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]) {
-        match &self.storage {
-            Storage::Dense(dense) => dense.apply_transpose(y, output, out),
-            Storage::Sparse(sparse) => sparse.columns.multiply(y, output, out),
-        }
-    }
-
-    fn norm(&self) -> f64 {
-        *self.norm.get_or_init(|| spectrum::norm_bound(self))
-    }
+/// The matrix routines that formulas need.
+pub fn algebra() -> Algebra {
+    Algebra::new(
+        |matrix| {
+            let (rows, columns) = matrix.shape();
+            Arc::new(Entries { rows, columns, values: matrix.entries().to_vec() }.to_matrix())
+        },
+        norm::tight_norm,
+    )
 }

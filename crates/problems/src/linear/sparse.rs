@@ -35,6 +35,11 @@ struct Slice {
     rest: Range<u32>,
 }
 
+#[inline(always)]
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
 pub(super) struct Sliced {
     shape: (usize, usize),
     slices: Vec<Slice>,
@@ -95,6 +100,25 @@ impl Sliced {
         self.shape.0
     }
 
+    pub fn triplets(&self) -> Vec<(u32, u32, f64)> {
+        let mut triplets = Vec::new();
+        for (index, slice) in self.slices.iter().enumerate() {
+            let window = index * LANES / CHUNK_ALIGNMENT * CHUNK_ALIGNMENT;
+            let row = |lane: usize| window as u32 + u32::from(slice.rows[lane]);
+            for k in widen(&slice.shared) {
+                triplets.extend(
+                    (0..LANES).map(|lane| (row(lane), self.indices[k][lane], self.values[k][lane])),
+                );
+            }
+            triplets.extend(
+                self.rest[widen(&slice.rest)]
+                    .iter()
+                    .map(|&(lane, j, value)| (row(lane.into()), j, value)),
+            );
+        }
+        triplets
+    }
+
     pub fn multiply(&self, x: &[f64], output: Output, out: &mut [f64]) {
         assert_eq!((out.len(), x.len()), self.shape, "vector lengths do not fit the matrix");
         let cost = 1 + 4 * (LANES * self.values.len() + self.rest.len()) / self.len().max(1);
@@ -133,7 +157,6 @@ impl Sliced {
 
     #[inline(always)]
     fn totals(&self, slice: &Slice, x: &[f64]) -> [f64; LANES] {
-        let widen = |range: &Range<u32>| range.start as usize..range.end as usize;
         let mut totals = [0.0; LANES];
         for (indices, values) in
             self.indices[widen(&slice.shared)].iter().zip(&self.values[widen(&slice.shared)])
