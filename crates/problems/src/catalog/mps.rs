@@ -7,9 +7,9 @@ use monobench_methods::{Kind, Param, Value};
 pub(super) fn kind() -> ProblemKind {
     ProblemKind::new(
         "mps",
-        "A linear or convex quadratic program from an MPS or QPS file",
+        "A linear or convex quadratic program from an MPS, QPS or LP file",
         |recipe| {
-            let Some(Value::File(path)) = recipe.settings.get("path") else {
+            let Some(path) = recipe.settings.get("path").and_then(Value::path) else {
                 return Err(DataError::new("`path` is missing"));
             };
             let data = read::program(path, &mut recipe.notes)?;
@@ -17,11 +17,12 @@ pub(super) fn kind() -> ProblemKind {
                 .map_err(|error| error.in_file(path))
         },
     )
+.with_details("min `½⟨x, Qx⟩ + ⟨c, x⟩` subject to bounds on `x` and on `Ax`. It is solved in rescaled units, and `kkt-error` guards `converged`.")
     .param(
         Param::new(
             "path",
             Kind::File,
-            "the file, plain or gzipped; a glob gives one problem a file",
+            "the file; a glob gives one problem a file",
         )
         .required(),
     )

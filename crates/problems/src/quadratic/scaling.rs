@@ -1,6 +1,6 @@
 //! Diagonal equilibration of the matrix `[Q Aᵀ; A 0]`.
 
-use super::ProgramData;
+use super::data::ProgramData;
 
 const RUIZ_PASSES: usize = 10;
 

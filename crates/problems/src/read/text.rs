@@ -1,34 +1,10 @@
-//! From bytes on disk to lines and numbers.
+//! From bytes to lines and numbers.
 
 use crate::DataError;
 use crate::error::{Result, ensure};
-use flate2::read::MultiGzDecoder;
-use std::io::Read;
-use std::path::Path;
 
-const MAX_BYTES: u64 = 4 << 30;
 /// Bytes that are not UTF-8 map one to one into this private-use block.
 const UNDECODED: u32 = 0xF700;
-
-/// A file's content, unpacked if it is gzipped.
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let limited = |reader: &mut dyn Read, action: &str| {
-        let mut bytes = Vec::new();
-        reader
-            .take(MAX_BYTES + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| DataError::new(format!("cannot {action}: {error}")))?;
-        ensure(bytes.len() as u64 <= MAX_BYTES, || "it is beyond the limit of 4 GiB".into())
-            .map(|()| bytes)
-    };
-    let mut file = std::fs::File::open(path)
-        .map_err(|error| DataError::new(format!("cannot open it: {error}")))?;
-    let bytes = limited(&mut file, "read it")?;
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        return limited(&mut MultiGzDecoder::new(&bytes[..]), "unpack it (is it truncated?)");
-    }
-    Ok(bytes)
-}
 
 /// Whether [`decode_text`] put `c` in place of a byte from some legacy code page.
 pub fn is_undecoded(c: char) -> bool {
@@ -85,13 +61,9 @@ pub fn decode_text(bytes: &[u8]) -> String {
 
 /// As [`decode_text`], refusing what is plainly not text.
 pub(super) fn decode_data(bytes: &[u8]) -> Result<String> {
-    ensure(!bytes.starts_with(b"PK\x03\x04"), || {
-        "it is a zip archive (.xlsx or .npz?); save it as CSV or .npy".into()
-    })?;
-    let is_packed = bytes.starts_with(b"BZh") || bytes.starts_with(b"\xfd7zXZ");
-    ensure(!is_packed, || "it is packed with bzip2 or xz; unpack it, or use gzip".into())?;
     let text = decode_text(bytes);
-    ensure(!text.contains('\0'), || "it is not a text file".into()).map(|()| text)
+    ensure(!text.contains('\0'), || "it is not a text file, nor .npy, .npz or MATLAB 5 to 7".into())
+        .map(|()| text)
 }
 
 /// The lines that are neither blank nor comments, with their numbers from 1.
@@ -133,5 +105,13 @@ pub(super) fn number(token: &str, line: usize) -> Result<f64> {
             format!("{} is not a number; use a decimal point and no separators", quoted(token)),
         )),
         None => Err(DataError::at(line, format!("{} is not a number", quoted(token)))),
+    }
+}
+
+/// A bound on `line`, which is infinite from 10²⁰ on.
+pub(super) fn bound(token: &str, line: usize) -> Result<f64> {
+    match any_number(token) {
+        Some(value) if value.abs() >= 1e20 => Ok(f64::INFINITY.copysign(value)),
+        _ => number(token, line),
     }
 }

@@ -1,46 +1,14 @@
 //! MPS and QPS files, in free or fixed form: splits them into sections and fields.
 
 mod builder;
+mod section;
 
 use super::text::{content_lines, quoted};
 use crate::DataError;
 use crate::error::Result;
 use crate::quadratic::ProgramData;
 use builder::Builder;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    Name,
-    Sense,
-    ObjectiveName,
-    Rows,
-    Columns,
-    Rhs,
-    Ranges,
-    Bounds,
-    /// One triangle of `Q`.
-    Triangle,
-    /// All of `Q`.
-    Square,
-    End,
-}
-
-fn section(word: &str) -> Option<Section> {
-    Some(match word.to_ascii_uppercase().as_str() {
-        "NAME" => Section::Name,
-        "OBJSENSE" | "OBJSENS" => Section::Sense,
-        "OBJNAME" => Section::ObjectiveName,
-        "ROWS" => Section::Rows,
-        "COLUMNS" => Section::Columns,
-        "RHS" => Section::Rhs,
-        "RANGES" => Section::Ranges,
-        "BOUNDS" => Section::Bounds,
-        "QUADOBJ" | "QSECTION" => Section::Triangle,
-        "QMATRIX" => Section::Square,
-        "ENDATA" => Section::End,
-        _ => return None,
-    })
-}
+use section::{Section, section};
 
 /// The fields of fixed form, in which names may hold blanks.
 fn fixed_fields(line: &str) -> Option<Vec<&str>> {
@@ -57,21 +25,38 @@ fn fixed_fields(line: &str) -> Option<Vec<&str>> {
 fn parse_as(text: &str, is_fixed: bool) -> Result<(ProgramData, Vec<String>)> {
     let (mut builder, mut current, mut last_line) = (Builder::default(), None, 1);
     let mut words = Vec::new();
-    for (line, content) in content_lines(text, &['*', '#']) {
+    for (line, content) in content_lines(text, &[]) {
+        if let Some(comment) = content.strip_prefix('*') {
+            builder.read_comment(comment, line);
+            continue;
+        }
         last_line = line;
         words.clear();
-        words.extend(content.split_whitespace().take_while(|word| *word != "$"));
+        words.extend(content.split_whitespace());
+        builder.drop_trailing_comment(current, &mut words, line);
         let Some(&first) = words.first() else { continue };
+        // Only a star in the first column is a comment, but people indent them and use `#`.
+        if first.starts_with(['*', '#']) {
+            let fields =
+                if is_fixed { fixed_fields(content).unwrap_or_default() } else { words.clone() };
+            if !builder.takes_as_record(current, &fields, line) {
+                continue;
+            }
+        }
         let is_indented = content.starts_with(char::is_whitespace);
         // In free form, data may start in the first column too, even with a set called `RHS`.
         let may_be_heading = words.len() == 1
             || (!is_indented && words.len() == 2)
+            || (words.len() == 2 && ["QSECTION", "QCMATRIX"].contains(&first))
             || current.is_none_or(|section| section == Section::Name);
         if may_be_heading && let Some(next) = section(first) {
             match (next, words.get(1)) {
                 (Section::End, _) => return builder.finish(),
                 (Section::Sense | Section::ObjectiveName, Some(_)) => {
                     builder.read(next, &words[1..], line)?
+                }
+                (Section::Triangle | Section::Constraint, row) => {
+                    builder.begin_curvature(next, row.copied(), line)?
                 }
                 _ => {}
             }
@@ -100,7 +85,7 @@ fn parse_as(text: &str, is_fixed: bool) -> Result<(ProgramData, Vec<String>)> {
         builder.read(current.unwrap_or(Section::Name), &words, line)?;
     }
     let cause = if current.is_none() {
-        "expected an MPS file, which starts with NAME or ROWS"
+        "expected an MPS file, which starts with NAME or ROWS, or an LP file, which starts with Minimize or Maximize"
     } else {
         "the file is truncated: no ENDATA"
     };

@@ -1,0 +1,177 @@
+//! Splits an LP file into tokens.
+
+use crate::DataError;
+use crate::error::Result;
+use crate::read::text::quoted;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Section {
+    Minimise,
+    Maximise,
+    Constraints,
+    Bounds,
+    /// Of integer or semicontinuous variables, or of ordered sets.
+    Discrete,
+    End,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Symbol {
+    Section(Section),
+    Number,
+    Name,
+    /// `<`, `=` or `>`, in any spelling.
+    Relation(char),
+    /// One of `+ - * ^ / : [ ]`.
+    Mark(char),
+    EndOfFile,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Token<'a> {
+    pub symbol: Symbol,
+    pub text: &'a str,
+    pub line: usize,
+}
+
+const KEYWORDS: [(Section, &[&str]); 6] = [
+    (Section::Minimise, &["minimize", "minimise", "minimum", "min"]),
+    (Section::Maximise, &["maximize", "maximise", "maximum", "max"]),
+    (Section::Constraints, &["subject to", "such that", "s.t.", "st.", "st"]),
+    (Section::Bounds, &["bounds", "bound"]),
+    (
+        Section::Discrete,
+        &[
+            "generals",
+            "general",
+            "gen",
+            "integers",
+            "integer",
+            "binaries",
+            "binary",
+            "bin",
+            "semi-continuous",
+            "semis",
+            "semi",
+            "sos",
+        ],
+    ),
+    (Section::End, &["end"]),
+];
+
+/// The section that `line` begins after `current`, and the keyword's length. A keyword that is
+/// followed by an operator is a name.
+fn keyword(line: &str, current: Option<Section>) -> Option<(Section, usize)> {
+    let is_objective = |section| matches!(section, Section::Minimise | Section::Maximise);
+    let mut all = KEYWORDS
+        .iter()
+        .flat_map(|(section, words)| words.iter().map(move |word| (*section, *word)));
+    let (section, word) = all.find(|&(section, word)| {
+        let Some((_, rest)) =
+            line.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word))
+        else {
+            return false;
+        };
+        let (is_whole, next) =
+            (rest.chars().next().is_none_or(|c| c.is_whitespace() || c == ':'), rest.trim());
+        is_whole
+            && match section {
+                Section::Minimise | Section::Maximise => current.is_none(),
+                Section::Constraints => {
+                    current.is_some_and(is_objective) && (!next.starts_with(':') || next == ":")
+                }
+                _ => {
+                    current.is_some()
+                        && !next.starts_with([':', '+', '-', '<', '>', '=', '*', '^'])
+                        && !next.eq_ignore_ascii_case("free")
+                }
+            }
+    })?;
+    Some((section, word.len()))
+}
+
+/// The lines without their comments, which run from `\` to the line's end, or from `\*` to `*\`.
+fn code_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let last_closing = text.rfind("*\\").map_or(0, |at| text[..at].matches('\n').count() + 1);
+    let mut is_in_block = false;
+    (1..).zip(text.lines()).map(move |(number, mut line)| {
+        if std::mem::take(&mut is_in_block) {
+            (is_in_block, line) =
+                line.split_once("*\\").map_or((true, ""), |(_, rest)| (false, rest));
+        }
+        let (code, comment) = line.split_once('\\').unwrap_or((line, ""));
+        is_in_block |=
+            comment.starts_with('*') && !comment.contains("*\\") && number < last_closing;
+        (number, code.trim())
+    })
+}
+
+pub(in crate::read) fn starts_with_objective(text: &str) -> bool {
+    code_lines(text)
+        .find(|(_, line)| !line.is_empty())
+        .is_some_and(|(_, line)| keyword(line, None).is_some())
+}
+
+fn number_len(rest: &str) -> usize {
+    let digits = |from: usize, point: bool| {
+        from + rest[from..]
+            .bytes()
+            .take_while(|byte| byte.is_ascii_digit() || (point && *byte == b'.'))
+            .count()
+    };
+    let mantissa = digits(0, true);
+    match rest.as_bytes()[mantissa..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => digits(mantissa + 1, false),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(mantissa + 2, false),
+        _ => mantissa,
+    }
+}
+
+/// Brackets that open inside a name belong to it, as in `x[1,2]`.
+fn name_len(rest: &str) -> usize {
+    let mut depth = 0;
+    let ends = |c: char| {
+        depth += i32::from(c == '[') - i32::from(c == ']');
+        c.is_whitespace() || depth < 0 || (depth == 0 && "+-*^<>=:".contains(c))
+    };
+    rest.find(ends).unwrap_or(rest.len())
+}
+
+/// The tokens of `text`, the last being [`Symbol::EndOfFile`].
+pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
+    let (mut tokens, mut current, mut last_line) = (Vec::<Token>::new(), None, 1);
+    for (line, mut rest) in code_lines(text) {
+        last_line = line;
+        // A name that follows a sign or a number is a term that the line break cut off.
+        let is_inside_term =
+            tokens.last().is_some_and(|last| matches!(last.symbol, Symbol::Mark('+' | '-' | '*')));
+        if let Some((section, len)) = keyword(rest, current).filter(|_| !is_inside_term) {
+            tokens.push(Token { symbol: Symbol::Section(section), text: &rest[..len], line });
+            (current, rest) =
+                (Some(section), rest[len..].trim_start().trim_start_matches(':').trim_start());
+        }
+        while let Some(first) = rest.chars().next().filter(|_| current != Some(Section::End)) {
+            let (symbol, len) = match (first, rest.as_bytes().get(1)) {
+                ('<' | '>', Some(b'=')) | ('=', Some(b'=')) => (Symbol::Relation(first), 2),
+                ('=', Some(&second @ (b'<' | b'>'))) => (Symbol::Relation(second.into()), 2),
+                ('<' | '>' | '=', _) => (Symbol::Relation(first), 1),
+                ('-', Some(b'>')) => {
+                    return Err(DataError::at(line, "indicator constraints are not supported"));
+                }
+                ('+' | '-' | '*' | '^' | '/' | ':' | '[' | ']', _) => (Symbol::Mark(first), 1),
+                ('0'..='9' | '.', _) => (Symbol::Number, number_len(rest)),
+                ('−' | '–' | '≤' | '≥' | ';' | ',', _) => {
+                    return Err(DataError::at(
+                        line,
+                        format!("{} has no place in an LP file", quoted(&first.to_string())),
+                    ));
+                }
+                _ => (Symbol::Name, name_len(rest)),
+            };
+            tokens.push(Token { symbol, text: &rest[..len], line });
+            rest = rest[len..].trim_start();
+        }
+    }
+    tokens.push(Token { symbol: Symbol::EndOfFile, text: "", line: last_line });
+    Ok(tokens)
+}
