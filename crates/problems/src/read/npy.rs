@@ -3,6 +3,7 @@
 use crate::DataError;
 use crate::error::{Result, ensure};
 use crate::linear::Entries;
+use crate::memory::check_memory;
 use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -35,27 +36,38 @@ fn values<T: Deserialize>(
     file.data::<T>().map_err(std::io::Error::other)?.map(|value| value.map(convert)).collect()
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Entries> {
+fn invalid(error: std::io::Error) -> DataError {
+    DataError::new(format!("not a valid .npy file: {}", error.to_string().replace('\n', " ")))
+}
+
+/// The numbers in the order stored, the shape, and whether that order is row by row.
+pub(super) fn numbers(bytes: &[u8]) -> Result<(Vec<f64>, (usize, usize), bool)> {
+    ensure(bytes.starts_with(MAGIC), || "it is not a .npy file".into())?;
     let available = vet_header(bytes)?;
-    let invalid = |error: std::io::Error| {
-        DataError::new(format!("not a valid .npy file: {}", error.to_string().replace('\n', " ")))
-    };
     let file = NpyFile::new(bytes).map_err(invalid)?;
     let (rows, columns) = match *file.shape() {
+        [] => (1, 1),
         [rows] => (rows as usize, 1),
         [rows, columns] => (rows as usize, columns as usize),
         _ => return Err(DataError::new("expected an array with one or two dimensions")),
     };
-    let mut entries = Entries::new(rows, columns)?;
     let unsupported = DataError::new(format!(
         "the type {} is not supported; save it as float64",
         file.dtype().descr()
     ));
     let DType::Plain(element) = file.dtype() else { return Err(unsupported) };
+    let is_number = matches!(
+        element.type_char(),
+        TypeChar::Float | TypeChar::Int | TypeChar::Uint | TypeChar::Bool
+    );
+    if !is_number {
+        return Err(unsupported);
+    }
     let (is_by_rows, size) = (file.order() == Order::C, element.size_field() as usize);
     ensure((rows * columns).saturating_mul(size) <= available, || {
         format!("it is truncated: too short for {rows} × {columns} entries")
     })?;
+    check_memory(40.0 * (rows * columns) as f64, "its entries")?;
     let values = match (element.type_char(), size) {
         (TypeChar::Float, 8) => values::<f64>(file, |x| x),
         (TypeChar::Float, 4) => values::<f32>(file, f64::from),
@@ -70,16 +82,28 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Entries> {
         (TypeChar::Bool, 1) => values::<bool>(file, f64::from),
         _ => return Err(unsupported),
     };
-    for (index, value) in values.map_err(invalid)?.into_iter().enumerate() {
-        let (row, column) = if is_by_rows {
-            (index / columns, index % columns)
-        } else {
-            (index % rows, index / rows)
-        };
-        ensure(value.is_finite(), || {
-            format!("entry [{row}, {column}] is {value}, not a finite number")
-        })?;
-        entries.push(row, column, value);
-    }
-    Ok(entries)
+    Ok((values.map_err(invalid)?, (rows, columns), is_by_rows))
+}
+
+pub(super) fn parse(bytes: &[u8]) -> Result<Entries> {
+    let (values, (rows, columns), is_by_rows) = numbers(bytes)?;
+    let place = |index| {
+        if is_by_rows { (index / columns, index % columns) } else { (index % rows, index / rows) }
+    };
+    Entries::checked(
+        rows,
+        columns,
+        values.into_iter().enumerate().map(|(index, value)| (place(index), value)),
+    )
+}
+
+/// The text of an array that holds one string, such as the format of a SciPy matrix.
+pub(super) fn word(bytes: &[u8]) -> Result<String> {
+    ensure(bytes.starts_with(MAGIC), || "it is not a .npy file".into())?;
+    let data = &bytes[bytes.len() - vet_header(bytes)?..];
+    Ok(data
+        .iter()
+        .filter(|byte| byte.is_ascii_alphabetic())
+        .map(|&byte| char::from(byte))
+        .collect())
 }
