@@ -3,6 +3,7 @@
 use crate::DataError;
 use crate::error::Result;
 use crate::random::Random;
+use crate::read::{Reader, file_params};
 use monobench_methods::{Kind, Param, Problem, Settings};
 use std::sync::Arc;
 
@@ -19,6 +20,12 @@ pub struct Recipe<'a> {
     pub notes: Vec<String>,
 }
 
+impl Recipe<'_> {
+    pub(crate) fn reader(&mut self) -> Reader<'_> {
+        Reader { settings: self.settings, notes: &mut self.notes }
+    }
+}
+
 /// A built problem.
 #[non_exhaustive]
 pub struct Instance {
@@ -33,6 +40,7 @@ pub struct Instance {
 pub struct ProblemKind {
     name: String,
     about: String,
+    details: String,
     params: Vec<Param>,
     is_random: fn(&Settings) -> bool,
     build: Arc<Build>,
@@ -50,6 +58,7 @@ impl ProblemKind {
         Self {
             name: name.into(),
             about: about.into(),
+            details: String::new(),
             params: vec![lipschitz],
             is_random: |_| true,
             build: Arc::new(move |recipe| Ok(Box::new(build(recipe)?))),
@@ -60,6 +69,23 @@ impl ProblemKind {
     pub fn param(mut self, param: Param) -> Self {
         self.params.insert(self.params.len() - 1, param);
         self
+    }
+
+    /// Adds the options for reading tables and archives.
+    pub(crate) fn reading_files(self) -> Self {
+        file_params().into_iter().fold(self, Self::param)
+    }
+
+    /// Makes `lipschitz` a formula, which `build` reads itself.
+    pub(crate) fn with_own_lipschitz(mut self, lipschitz: Param) -> Self {
+        self.params.pop();
+        self.params.push(lipschitz);
+        self
+    }
+
+    /// Adds its source and definition, in Markdown, for the manual.
+    pub fn with_details(self, details: impl Into<String>) -> Self {
+        Self { details: details.into(), ..self }
     }
 
     /// States for which settings the instance depends on the seed; for the others all seeds share
@@ -76,6 +102,11 @@ impl ProblemKind {
     /// A one-line description.
     pub fn about(&self) -> &str {
         &self.about
+    }
+
+    /// Its source and definition, in Markdown; empty if it has none.
+    pub fn details(&self) -> &str {
+        &self.details
     }
 
     /// Its parameters.

@@ -1,13 +1,14 @@
 //! Regression and classification with an ℓ₁ penalty and no intercept.
 
-use super::{check_dense, size};
 use crate::convex::L1;
 use crate::error::{Result, ensure};
 use crate::forms::Composite;
+use crate::limits::{check_dense, size};
 use crate::linear::{LinearOperator, Matrix, Output};
+use crate::read::Samples;
 use crate::smooth::Loss;
-use crate::{DataError, ProblemKind, Recipe, read};
-use monobench_methods::{Kind, Param, Value};
+use crate::{DataError, ProblemKind, Recipe};
+use monobench_methods::{Kind, Param};
 
 pub(super) fn lasso() -> ProblemKind {
     family("lasso", "min ‖Xw − y‖²/(2m) + penalty·‖w‖₁", false)
@@ -22,17 +23,18 @@ pub(super) fn logistic() -> ProblemKind {
 }
 
 fn family(name: &str, about: &str, is_logistic: bool) -> ProblemKind {
-    let target = "a table's column to predict: first, last or a name; by default one named y, label, target, class or response, else the last";
+    let target = "what to predict: a table's column, by name, by number from 0, or as first or last, or an archive's array; by default one named y, label, target, class or response, else the last";
     ProblemKind::new(name, about, move |recipe| {
         let (features, targets) = samples(recipe, is_logistic)?;
         let loss = if is_logistic { Loss::logistic } else { Loss::least_squares };
         Composite::unconstrained(L1(recipe.settings.number("penalty")), loss(features, &targets))
     })
+.with_details("There is no intercept. `F` is the gradient of the loss, and a finite sum with one component for each sample.")
     .param(
         Param::new(
             "path",
             Kind::File,
-            "samples in LIBSVM form or as a table; without it, random ones",
+            "samples in LIBSVM form, as a table or in an archive; without it, random ones",
         )
         .instead_of(&["m", "n"]),
     )
@@ -44,24 +46,19 @@ fn family(name: &str, about: &str, is_logistic: bool) -> ProblemKind {
         }),
     )
     .param(Param::new("target", Kind::Text, target))
-    .param(Param::new(
-        "header",
-        Kind::Flag,
-        "whether a table's first row is a header; by default, if it has no numbers",
-    ))
     .param(size("m", 2, "random samples").or(100.0))
     .param(size("n", 1, "random features").or(200.0))
+    .reading_files()
     .random_if(|settings| settings.get("path").is_none())
 }
 
 fn samples(recipe: &mut Recipe, is_logistic: bool) -> Result<(Matrix, Vec<f64>)> {
-    let settings = recipe.settings;
-    let Some(Value::File(path)) = settings.get("path") else {
+    let Some((source, path)) =
+        recipe.settings.get("path").and_then(|source| Some((source, source.path()?)))
+    else {
         return planted(recipe, is_logistic);
     };
-    let header = settings.get("header").map(|_| settings.flag("header"));
-    let read::Samples { features, targets } =
-        read::samples(path, settings.text("target"), header, &mut recipe.notes)?;
+    let Samples { features, targets } = recipe.reader().samples(source)?;
     let targets = ensure(features.rows.min(features.columns) > 0, || {
         "it has no samples or no features".into()
     })

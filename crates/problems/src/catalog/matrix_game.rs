@@ -1,9 +1,10 @@
 //! Two-player zero-sum games.
 
-use super::{check_dense, size};
+use crate::ProblemKind;
 use crate::forms::Composite;
+use crate::limits::{check_dense, size};
 use crate::linear::Matrix;
-use crate::{ProblemKind, read};
+use crate::read::Expected;
 use monobench_methods::{Kind, Param};
 
 pub(super) fn kind() -> ProblemKind {
@@ -12,10 +13,11 @@ pub(super) fn kind() -> ProblemKind {
         "matrix-game",
         "min over x, max over y of ⟨y, Ax⟩ on two simplices: the row player maximises",
         |recipe| {
-            let (settings, random) = (recipe.settings, &mut recipe.random);
+            let settings = recipe.settings;
             if let Some(source) = settings.get("matrix") {
-                return Composite::game(read::matrix("matrix", source)?.to_matrix());
+                return Composite::game(recipe.reader().matrix("matrix", source, Expected::Any)?.to_matrix());
             }
+            let random = &mut recipe.random;
             let columns = settings.count("n");
             let rows = settings.optional_number("m").map_or(columns, |m| m as usize);
             check_dense(rows, columns)?;
@@ -30,6 +32,8 @@ pub(super) fn kind() -> ProblemKind {
             }))
         },
     )
+.with_details("`gap` is the exact duality gap, `max(Ax) − min(Aᵀy)`. As a finite sum, a component is one row and one column, \
+ costs `(m + n)/(2mn)` of a call, and by importance is drawn in proportion to their squared norms (Alacaoglu and Malitsky 2022).")
     .param(
         Param::new("matrix", Kind::Array, "the payoffs A; without it, a generated game")
             .alias(&["path", "a"])
@@ -38,5 +42,6 @@ pub(super) fn kind() -> ProblemKind {
     .param(Param::new("game", Kind::Choice(&["random", "policeman-burglar"]), game).or("random"))
     .param(size("n", 1, "columns").or(50.0))
     .param(size("m", 1, "rows; by default n"))
+    .reading_files()
     .random_if(|settings| settings.get("matrix").is_none())
 }

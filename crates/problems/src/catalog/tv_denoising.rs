@@ -1,11 +1,13 @@
 //! Image denoising by isotropic total variation (Rudin, Osher and Fatemi 1992).
 
+use crate::ProblemKind;
 use crate::convex::{GroupL2, Zero};
 use crate::error::{Result, ensure};
 use crate::forms::Composite;
+use crate::limits::{MAX_SIZE, check_unknowns};
 use crate::linear::{Entries, Matrix};
+use crate::read::Expected;
 use crate::smooth::SquaredDistance;
-use crate::{MAX_SIZE, ProblemKind, read};
 use monobench_methods::{Kind, Param};
 
 pub(super) fn kind() -> ProblemKind {
@@ -17,7 +19,7 @@ pub(super) fn kind() -> ProblemKind {
             let settings = recipe.settings;
             let (rows, columns, pixels) = match settings.get("image") {
                 Some(source) => {
-                    let image = read::matrix("image", source)?;
+                    let image = recipe.reader().matrix("image", source, Expected::Any)?;
                     ensure(2 * image.rows * image.columns <= MAX_SIZE, || {
                         format!("the image is beyond the limit of {} pixels", MAX_SIZE / 2)
                     })?;
@@ -25,6 +27,7 @@ pub(super) fn kind() -> ProblemKind {
                 }
                 None => {
                     let (n, noise) = (settings.count("n"), settings.number("noise"));
+                    check_unknowns(6 * n * n)?;
                     let centre = |index: usize| (index as f64 + 0.5) / n as f64;
                     (
                         n,
@@ -47,10 +50,12 @@ pub(super) fn kind() -> ProblemKind {
             )
         },
     )
+.with_details("Rudin, Osher and Fatemi (1992). The squared distance is `h`, which is strongly convex with modulus 1, and `A` takes differences to the right and below.")
     .param(Param::new("image", Kind::Array, image).alias(&["path"]).instead_of(&["n", "noise"]))
     .param(Param::new("penalty", Kind::AtLeast(0.0), "the weight of the total variation").or(0.1))
     .param(Param::new("n", Kind::Count(2, 3000), "the side of the generated image").or(32.0))
     .param(Param::new("noise", Kind::AtLeast(0.0), "the standard deviation of its noise").or(0.1))
+    .reading_files()
     .random_if(|settings| settings.get("image").is_none())
 }
 

@@ -1,34 +1,50 @@
 //! Splits a table's text into cells, whichever separator and decimal mark it uses.
 
-use super::text::{content_lines, number, quoted};
+use super::text::{any_number, content_lines, number, quoted};
 use crate::DataError;
 use crate::error::Result;
 use csv::{ReaderBuilder, StringRecord, Trim};
 
 /// A spreadsheet's error value, such as `#DIV/0!`, at the start of a row is no comment.
-pub(super) fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let is_comment = |line: &str| {
-        let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
-        let word = rest.split([',', ';', '\t', ' ']).next().unwrap_or("");
-        !(["N/A", "NV"].contains(&word)
-            || (word.ends_with(['!', '?']) && word.len() > 3 && word == word.to_uppercase()))
-    };
-    content_lines(text, &['%']).filter(move |(_, line)| !is_comment(line))
+fn is_comment(line: &str) -> bool {
+    let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
+    let word = rest.split([',', ';', '\t', ' ']).next().unwrap_or("");
+    !(["N/A", "NV"].contains(&word)
+        || (word.ends_with(['!', '?']) && word.len() > 3 && word == word.to_uppercase()))
 }
 
-/// The separator that `rows` hold, in order of how surely it marks cells. `None` is blanks.
-fn separator(text: &str, rows: &[&str]) -> Option<u8> {
+pub(super) fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    content_lines(text, &['%']).filter(|(_, line)| !is_comment(line))
+}
+
+/// The separator that the rows of `text` hold, in order of how surely it marks cells. `None` is blanks.
+pub(super) fn separator(text: &str) -> Option<u8> {
     let declared =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
+    let starts_like_number = |line: &&str| {
+        line.trim_start_matches([' ', '\t', '"', '+', '-', '−', '.'])
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    let first: Vec<&str> = data_lines(text).map(|(_, line)| line).take(200).collect();
+    let mut rows: Vec<&str> = first.iter().copied().filter(starts_like_number).collect();
+    // Rows may start with a name, and then only their being the majority tells them from titles.
+    if 2 * rows.len() < first.len() && !first.last().is_some_and(starts_like_number) {
+        rows = first[first.len() / 2..].to_vec();
+    }
+    let unquoted = |row: &&str| row.split('"').step_by(2).collect::<Vec<_>>().join("q");
+    let rows: Vec<String> = rows.iter().map(unquoted).collect();
     // A title may start with a digit too, so the first row has a say only where it is needed.
-    let later = if rows.len() > 1 { &rows[1..] } else { rows };
+    let later = if rows.len() > 1 { &rows[1..] } else { &rows[..] };
     let is_padding = |mark: u8| mark == b'\t' && later.iter().any(|row| row.contains(",\t"));
     let is_held = |&mark: &u8| {
         rows.iter().any(|row| row.trim().as_bytes().contains(&mark)) && !is_padding(mark)
     };
-    // In `1,5 2,5` the commas cannot separate cells; in `1, 5` or `1,5` they can.
-    let has_blank_cells =
-        later.iter().flat_map(|row| row.split(',')).any(|cell| cell.trim().contains(' '));
+    // In `1,5 2,5` the commas cannot separate cells; in `1, 5`, `1,5` or `New York,5` they can.
+    let holds_values = |cell: &str| {
+        let mut parts = cell.split_whitespace();
+        parts.clone().count() > 1 && parts.all(|part| part == "q" || any_number(part).is_some())
+    };
+    let has_blank_cells = later.iter().flat_map(|row| row.split(',')).any(holds_values);
     let has_cell_commas = rows.iter().any(|row| row.contains(',')) && !has_blank_cells;
     declared
         .filter(u8::is_ascii)
@@ -36,32 +52,41 @@ fn separator(text: &str, rows: &[&str]) -> Option<u8> {
         .or(has_cell_commas.then_some(b','))
 }
 
-/// Calls `visit` on the cells of each row that has any, without empty ones at its end. Returns
-/// whether a mark separates them, and not blanks.
-pub(super) fn each_row(
-    text: &str,
+/// Splits at blanks outside double quotes.
+fn words(line: &str) -> Vec<&str> {
+    let (mut is_quoted, has_pairs) = (false, line.matches('"').count().is_multiple_of(2));
+    let parts = line.split(|c: char| {
+        is_quoted ^= c == '"' && has_pairs;
+        c.is_whitespace() && !is_quoted
+    });
+    parts.filter(|word| !word.is_empty()).map(|word| word.trim_matches('"')).collect()
+}
+
+/// The cells of the comment that stands just above `line`, as `numpy.savetxt` writes a header.
+pub(super) fn comment_above(text: &str, line: usize, separator: Option<u8>) -> Option<Vec<String>> {
+    let above = text.lines().take(line - 1).filter(|line| !line.trim().is_empty()).last()?;
+    let content = above.trim_start().strip_prefix(['#', '%'])?.trim_start_matches(['#', '%']);
+    let mark = separator
+        .map(char::from)
+        .into_iter()
+        .chain([',', ';'])
+        .find(|mark| content.trim().contains(*mark));
+    Some(match mark {
+        Some(mark) => {
+            content.split(mark).map(|cell| cell.trim().trim_matches('"').into()).collect()
+        }
+        None => words(content).into_iter().map(String::from).collect(),
+    })
+}
+
+/// Calls `visit` on the cells of each of the `lines` that has any, without empty ones at its end.
+pub(super) fn each_row<'a>(
+    mut lines: impl Iterator<Item = (usize, &'a str)>,
+    separator: Option<u8>,
     mut visit: impl FnMut(usize, &[&str]) -> Result<()>,
-) -> Result<bool> {
-    let lines = data_lines(text);
-    let starts_like_number = |line: &&str| {
-        line.trim_start_matches([' ', '\t', '"', '+', '-', '−', '.'])
-            .starts_with(|c: char| c.is_ascii_digit())
-    };
-    let sample: Vec<&str> =
-        lines.clone().map(|(_, line)| line).filter(starts_like_number).take(100).collect();
-    let Some(separator) = separator(text, &sample) else {
-        return lines
-            .into_iter()
-            .try_for_each(|(line, content)| {
-                visit(
-                    line,
-                    &content
-                        .split_whitespace()
-                        .map(|cell| cell.trim_matches('"'))
-                        .collect::<Vec<_>>(),
-                )
-            })
-            .map(|()| false);
+) -> Result<()> {
+    let Some(separator) = separator else {
+        return lines.try_for_each(|(line, content)| visit(line, &words(content)));
     };
     // Comments are dropped first, as a quote in one would swallow the rows after it.
     let (numbers, kept): (Vec<usize>, Vec<&str>) = lines.unzip();
@@ -86,7 +111,15 @@ pub(super) fn each_row(
             visit(line, &cells[..used])?;
         }
     }
-    Ok(true)
+    Ok(())
+}
+
+/// 1 or 0, for a cell that pandas, R or a spreadsheet writes for true or false.
+pub(super) fn truth(cell: &str) -> Option<f64> {
+    [("true", 1.0), ("false", 0.0)]
+        .into_iter()
+        .find(|(word, _)| cell.eq_ignore_ascii_case(word))
+        .map(|(_, value)| value)
 }
 
 /// What the cells so far show about the decimal mark.
@@ -100,6 +133,9 @@ pub(super) struct DecimalMark {
 
 impl DecimalMark {
     pub fn read(&mut self, cell: &str, line: usize) -> Result<f64> {
+        if let Some(value) = truth(cell) {
+            return Ok(value);
+        }
         let Some((whole, fraction)) = cell.split_once(',') else {
             if cell.contains('.') {
                 self.point.get_or_insert(line);

@@ -1,10 +1,11 @@
 //! The LIBSVM format: on each line a target, then `index:value` pairs.
 
-use super::Samples;
+use super::table::Samples;
 use super::text::{any_number, content_lines, number, quoted};
+use crate::DataError;
 use crate::error::Result;
+use crate::limits::MAX_SIZE;
 use crate::linear::Entries;
-use crate::{DataError, MAX_SIZE};
 
 fn lines(text: &str) -> impl Iterator<Item = (usize, std::str::SplitWhitespace<'_>)> {
     content_lines(text, &['#', '%'])
@@ -16,10 +17,9 @@ fn starts_with_number(tokens: &std::str::SplitWhitespace) -> bool {
 }
 
 pub(super) fn is_likely(text: &str) -> bool {
-    lines(text)
-        .filter(|(_, tokens)| starts_with_number(tokens))
-        .take(100)
-        .any(|(_, mut tokens)| tokens.any(|token| token.contains(':')))
+    lines(text).filter(|(_, tokens)| starts_with_number(tokens)).take(100).any(|(_, mut tokens)| {
+        tokens.any(|token| token.matches(':').count() == 1 && !token.contains([',', ';']))
+    })
 }
 
 pub(super) fn parse(text: &str) -> Result<Samples> {

@@ -1,9 +1,10 @@
 //! The Matrix Market exchange format.
 
 use super::text::{content_lines, number, quoted};
+use crate::DataError;
 use crate::error::Result;
+use crate::limits::MAX_ENTRIES;
 use crate::linear::Entries;
-use crate::{DataError, MAX_ENTRIES};
 
 pub(super) fn has_banner(text: &str) -> bool {
     // A mangled banner counts too, or the file would pass for a table of three columns.

@@ -1,144 +1,288 @@
-//! Finds the header and the numbers in a table, as spreadsheets and scripts save it.
+//! Takes the wanted columns of a table, as spreadsheets and scripts save it.
 
-use super::Samples;
 use super::cells::{DecimalMark, data_lines, each_row};
-use super::text::{any_number, number};
+use super::layout::{Layout, TARGET_NAMES, is_number};
+use super::options::Options;
+use super::text::quoted;
 use crate::DataError;
 use crate::error::{Result, ensure};
 use crate::linear::Entries;
 use monobench_methods::names;
+use std::collections::BTreeSet;
 
-const TARGET_NAMES: [&str; 5] = ["y", "target", "label", "class", "response"];
-
-pub(super) struct Table {
-    /// The header's cells; empty without one.
-    pub names: Vec<String>,
-    pub entries: Entries,
+/// Samples in rows, and the value to predict for each.
+pub(crate) struct Samples {
+    pub features: Entries,
+    pub targets: Vec<f64>,
 }
 
-/// Whether a row above the data is a title or header. One that is mostly numbers is data with a
-/// mistake in it, which must not be skipped.
-fn is_heading(cells: &[&str]) -> bool {
-    let is_number = |cell: &str| any_number(&cell.replace(',', ".")).is_some();
-    let is_word = |cell: &str| {
-        !is_number(cell)
-            && cell.chars().filter(|c| c.is_alphabetic()).count()
-                > usize::from(cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)))
-    };
-    let is_missing = |cell: &str| ["NA", "N/A", "#N/A", "null"].contains(&cell);
-    cells.iter().any(|cell| is_word(cell) && !is_missing(cell))
-        && !cells.iter().any(|cell| is_number(cell))
+pub(super) struct Table<'a> {
+    layout: Layout,
+    content: Content<'a>,
 }
 
-/// `header` forces the first row below any titles to be a header, or data.
-pub(super) fn parse(text: &str, header: Option<bool>) -> Result<Table> {
-    let (mut names, mut values, mut mark) =
-        (Vec::<String>::new(), Vec::new(), DecimalMark::default());
-    let (mut columns, mut rows, mut first_line) = (0, 0, 0);
-    // A title such as `Run 3 of 2024`, split at blanks, holds numbers; its width gives it away.
-    let mut doubtful_title: Option<(usize, DataError)> = None;
-    let has_separator = each_row(text, |line, cells| {
-        if rows == 0 {
-            let counts_up =
-                cells.len() > 2 && cells.iter().enumerate().all(|(i, cell)| cell.parse() == Ok(i));
-            let is_forced = header == Some(true) && names.len() != cells.len();
-            if is_heading(cells) || is_forced {
-                names = cells.iter().map(|&cell| cell.into()).collect();
-                return Ok(());
-            }
-            if counts_up && header.is_none() && names.len() != cells.len() && text.contains('.') {
-                let fix = "delete it if it is a header, or write `0.0` if it is data";
-                return Err(DataError::at(
-                    line,
-                    format!("the row 0, 1, 2, ... is ambiguous: {fix}"),
-                ));
-            }
-            if doubtful_title.is_none()
-                && is_heading(&cells[..1])
-                && let Err(error) = number(cells[0], line)
-            {
-                doubtful_title = Some((cells.len(), error));
-                return Ok(());
-            }
-            if let Some((_, error)) = doubtful_title.take_if(|(width, _)| *width == cells.len()) {
-                return Err(error);
-            }
-            (columns, first_line) = (cells.len(), line);
-        }
-        if cells.len() != columns {
-            return Err(DataError::at(
-                line,
-                format!(
-                    "this row has {} values but line {first_line} has {columns}; is the file truncated, or does it have decimal commas?",
-                    cells.len()
-                ),
-            ));
-        }
-        for (column, cell) in cells.iter().enumerate() {
-            if cell.is_empty() {
-                return Err(DataError::at(
-                    line,
-                    format!("column {} is empty; if it holds row names, leave it out", column + 1),
-                ));
-            }
-            values.push(mark.read(cell, line)?);
-        }
-        rows += 1;
-        Ok(())
-    })?;
-    ensure(rows > 0, || "it holds no rows of numbers".into())?;
-    mark.check(data_lines(text).last().is_some_and(|(_, line)| line.contains(';')))?;
-    if names.len() != columns {
-        // One name too many or too few is a lost column or a column of row names, more likely than a title.
-        if has_separator && names.len() > 2 && names.len().abs_diff(columns) == 1 {
-            return Err(DataError::at(
-                first_line,
-                format!("the header has {} names but this row has {columns} values", names.len()),
-            ));
-        }
-        names.clear();
+enum Content<'a> {
+    Text(&'a str),
+    Numbers(Entries),
+}
+
+impl<'a> Table<'a> {
+    pub fn of_text(text: &'a str, options: Options) -> Result<Self> {
+        Ok(Self { layout: Layout::find(text, options)?, content: Content::Text(text) })
     }
-    let has_index = columns > 1 && names.first().is_some_and(String::is_empty);
-    ensure(!has_index, || {
-        "its first column has no name and seems to number the rows; save it without that column"
-            .into()
-    })?;
-    Ok(Table { names, entries: Entries::from_row_major(rows, columns, values)? })
-}
 
-impl Table {
-    /// Splits off the column that `target` names: `first`, `last` or a header's cell.
-    pub fn into_samples(self, target: Option<&str>, notes: &mut Vec<String>) -> Result<Samples> {
-        let Entries { rows, columns, .. } = self.entries;
-        ensure(columns >= 2, || {
-            "it needs a column of targets and at least one of features".into()
+    /// An array, whose columns can be chosen by number.
+    pub fn of_numbers(entries: Entries) -> Self {
+        let none = vec![false; entries.columns];
+        let layout = Layout {
+            separator: None,
+            first_line: 0,
+            names: Vec::new(),
+            is_text: none.clone(),
+            is_index: none,
+            notes: Vec::new(),
+        };
+        Self { layout, content: Content::Numbers(entries) }
+    }
+
+    fn width(&self) -> usize {
+        self.layout.is_text.len()
+    }
+
+    fn shown(&self, column: usize) -> String {
+        match self.layout.names.get(column).filter(|name| !name.is_empty()) {
+            Some(name) => format!("the column {}", quoted(name)),
+            None if column == 0 => "the first column".into(),
+            None if column + 1 == self.width() => "the last column".into(),
+            None => format!("column {column} (from 0)"),
+        }
+    }
+
+    fn named(&self, wanted: &str) -> Option<usize> {
+        let names = &self.layout.names;
+        let loosely =
+            || names.iter().position(|name| !name.is_empty() && names::same(name, wanted));
+        names.iter().position(|name| name == wanted).or_else(loosely)
+    }
+
+    /// The column that a name, `first`, `last` or a number from 0 stands for. The last three do not count an index.
+    fn column(&self, wanted: &str, what: &str) -> Result<usize> {
+        let mut own = (0..self.width()).filter(|&j| !self.layout.is_index[j]);
+        let found = self.named(wanted).or_else(|| match wanted {
+            "first" => own.next(),
+            "last" => own.next_back(),
+            _ => own.nth(wanted.parse().ok()?),
+        });
+        let choices = self.layout.names.iter().map(String::as_str).chain(["first", "last"]);
+        found.ok_or_else(|| DataError::new(names::unknown(what, wanted, choices)))
+    }
+
+    /// The columns that `options` choose, else all that hold numbers.
+    fn chosen(&self, options: Options, target: Option<usize>) -> Result<Vec<usize>> {
+        let Layout { is_text, is_index, .. } = &self.layout;
+        let mut columns = match options.columns {
+            Some(names) => {
+                names.iter().map(|name| self.column(name, "column")).collect::<Result<_>>()?
+            }
+            None => Vec::from_iter((0..self.width()).filter(|&j| !is_text[j] && !is_index[j])),
+        };
+        ensure(BTreeSet::from_iter(&columns).len() == columns.len(), || {
+            "`columns` names one column twice".into()
         })?;
-        let named = |wanted: &str| self.names.iter().position(|name| names::same(name, wanted));
-        let column = match target {
-            Some(name) => named(name).or(match name {
-                "first" => Some(0),
-                "last" => Some(columns - 1),
-                _ => None,
-            }),
-            None => {
-                Some(TARGET_NAMES.iter().rev().find_map(|name| named(name)).unwrap_or_else(|| {
-                    notes.push(
-                        "the last column is taken as the target; set `target` to choose".into(),
-                    );
-                    columns - 1
-                }))
+        columns.retain(|&column| Some(column) != target);
+        Ok(columns)
+    }
+
+    fn each_data_row(
+        &self,
+        text: &str,
+        visit: impl FnMut(usize, &[&str]) -> Result<()>,
+    ) -> Result<()> {
+        each_row(
+            data_lines(text).skip_while(|(line, _)| *line < self.layout.first_line),
+            self.layout.separator,
+            visit,
+        )
+    }
+
+    /// The distinct cells of a column of text, in order; three stand for more.
+    fn labels(&self, column: usize) -> Result<Vec<String>> {
+        let mut labels = BTreeSet::new();
+        if let Content::Text(text) = self.content {
+            self.each_data_row(text, |_, cells| {
+                labels.extend(
+                    cells
+                        .get(column)
+                        .filter(|cell| labels.len() < 3 && !cell.is_empty())
+                        .map(|cell| cell.to_string()),
+                );
+                Ok(())
+            })?;
+        }
+        Ok(labels.into_iter().collect())
+    }
+
+    /// The numbers in `columns`. In the last of them, `labels` stand for 0 and 1.
+    fn read(&self, columns: &[usize], labels: &[String], is_chosen: bool) -> Result<Entries> {
+        let (width, mut entries) = (self.width(), Entries::default());
+        let text = match &self.content {
+            Content::Text(text) => *text,
+            Content::Numbers(all) => {
+                let mut places = vec![None; width];
+                columns
+                    .iter()
+                    .enumerate()
+                    .for_each(|(place, &column)| places[column] = Some(place));
+                let kept = all.iter().filter_map(|(i, j, value)| Some(((i, places[j]?), value)));
+                return Entries::checked(all.rows, columns.len(), kept);
             }
         };
-        let choices = self.names.iter().map(String::as_str).chain(["first", "last"]);
-        let column = column.ok_or_else(|| {
-            DataError::new(names::unknown("target column", target.unwrap_or_default(), choices))
+        let needed = columns.iter().max().map_or(0, |last| last + 1);
+        let is_dropped_text = |j: &usize| {
+            self.layout.is_text[*j] && !self.layout.is_index[*j] && *j > 0 && !columns.contains(j)
+        };
+        let dropped: Vec<usize> =
+            (0..width).filter(is_dropped_text).filter(|_| !is_chosen).collect();
+        let (mut mark, mut rows) = (DecimalMark::default(), 0);
+        self.each_data_row(text, |line, cells| {
+            if !(needed..=width).contains(&cells.len()) {
+                let hint =
+                    "is the file truncated, is a value missing, or does it have decimal commas?";
+                return Err(DataError::at(
+                    line,
+                    format!(
+                        "this row has {} values but line {} has {width}; {hint}",
+                        cells.len(),
+                        self.layout.first_line
+                    ),
+                ));
+            }
+            if let Some(&j) =
+                dropped.iter().find(|&&j| cells.get(j).is_some_and(|cell| is_number(cell)))
+            {
+                return Err(DataError::at(
+                    line,
+                    format!(
+                        "{} mixes text and numbers; mend it, or choose `columns`",
+                        self.shown(j)
+                    ),
+                ));
+            }
+            for (place, &column) in columns.iter().enumerate() {
+                let cell = cells[column];
+                if cell.is_empty() {
+                    return Err(DataError::at(
+                        line,
+                        format!("column {} is empty; fill in or remove missing values", column + 1),
+                    ));
+                }
+                let label = labels
+                    .iter()
+                    .position(|label| label == cell)
+                    .filter(|_| place + 1 == columns.len());
+                entries.push(
+                    rows,
+                    place,
+                    label.map_or_else(|| mark.read(cell, line), |label| Ok(label as f64))?,
+                );
+            }
+            rows += 1;
+            Ok(())
         })?;
-        let (mut features, mut targets) = (Entries::new(rows, columns - 1)?, vec![0.0; rows]);
-        for (i, j, value) in self.entries.iter() {
-            if j == column {
+        mark.check(self.layout.separator == Some(b';'))?;
+        Ok(Entries { values: entries.values, ..Entries::new(rows, columns.len())? })
+    }
+
+    /// Says what was read, if a column was left out unasked or `more` was guessed.
+    fn note(
+        &self,
+        rows: usize,
+        taken: &[usize],
+        options: Options,
+        more: Option<String>,
+        notes: &mut Vec<String>,
+    ) {
+        notes.extend(self.layout.notes.iter().cloned());
+        let Layout { is_text, is_index, .. } = &self.layout;
+        let is_unasked =
+            |j: usize| options.columns.is_none() && !(j == 0 && options.index == Some(true));
+        let dropped = (0..self.width())
+            .filter(|&j| (is_text[j] || is_index[j]) && is_unasked(j) && !taken.contains(&j));
+        let mut parts: Vec<String> = dropped
+            .map(|j| match is_index[j] {
+                true => format!("{} is dropped as an index (see `index`)", self.shown(j)),
+                false => format!("{} is dropped as text", self.shown(j)),
+            })
+            .collect();
+        parts.extend(more);
+        if !parts.is_empty() {
+            notes.push(format!(
+                "read {rows} rows of {} columns; {}",
+                taken.len(),
+                parts.join("; ")
+            ));
+        }
+    }
+
+    pub fn into_matrix(self, options: Options, notes: &mut Vec<String>) -> Result<Entries> {
+        let columns = match self.content {
+            Content::Numbers(entries) if options.columns.is_none() => return Ok(entries),
+            _ => self.chosen(options, None)?,
+        };
+        let entries = self.read(&columns, &[], options.columns.is_some())?;
+        self.note(entries.rows, &columns, options, None, notes);
+        Ok(entries)
+    }
+
+    /// One with a usual name, else the last that holds numbers or two labels.
+    fn likely_target(&self) -> Result<usize> {
+        if let Some(named) = TARGET_NAMES.iter().find_map(|name| self.named(name)) {
+            return Ok(named);
+        }
+        for column in (0..self.width()).rev().filter(|&j| !self.layout.is_index[j]) {
+            if !self.layout.is_text[column] || self.labels(column)?.len() == 2 {
+                return Ok(column);
+            }
+        }
+        Err(DataError::new("it has no column of numbers"))
+    }
+
+    pub fn into_samples(self, options: Options, notes: &mut Vec<String>) -> Result<Samples> {
+        let target = options
+            .target
+            .map_or_else(|| self.likely_target(), |name| self.column(name, "target column"))?;
+        let mut columns = self.chosen(options, Some(target))?;
+        ensure(!columns.is_empty(), || {
+            "it needs a column of targets and at least one of features".into()
+        })?;
+        columns.push(target);
+        let labels = if self.layout.is_text[target] { self.labels(target)? } else { Vec::new() };
+        let coding = match &labels[..] {
+            [] => String::new(),
+            [low, high] => format!(", with {} as 0 and {} as 1", quoted(low), quoted(high)),
+            _ => {
+                return Err(DataError::new(format!(
+                    "{} is the target and holds text, but not exactly two labels",
+                    self.shown(target)
+                )));
+            }
+        };
+        let all = self.read(&columns, &labels, options.columns.is_some())?;
+        let guess = format!("{} is taken as the target{coding} (see `target`)", self.shown(target));
+        self.note(
+            all.rows,
+            &columns,
+            options,
+            (options.target.is_none() || !labels.is_empty()).then_some(guess),
+            notes,
+        );
+        let (mut features, mut targets) =
+            (Entries::new(all.rows, all.columns - 1)?, vec![0.0; all.rows]);
+        for (i, j, value) in all.iter() {
+            if j == features.columns {
                 targets[i] += value;
             } else {
-                features.push(i, j - usize::from(j > column), value);
+                features.push(i, j, value);
             }
         }
         Ok(Samples { features, targets })

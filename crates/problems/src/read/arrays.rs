@@ -1,0 +1,193 @@
+//! Matrices, vectors and samples, from a file of any format or written out.
+
+use super::archive::Archive;
+use super::layout::TARGET_NAMES;
+use super::options::{Expected, Options};
+use super::table::{Samples, Table};
+use super::{libsvm, matrix_market, npy, text, unpack};
+use crate::DataError;
+use crate::error::{Result, ensure};
+use crate::linear::Entries;
+use monobench_methods::{Settings, Value};
+
+/// Adds the source of the parameter `name` to an error about its content.
+pub(crate) fn blame(name: &str, source: &Value, error: DataError) -> DataError {
+    match source.path() {
+        Some(path) => error.in_file(path),
+        None => DataError::new(format!("`{name}`: {error}")),
+    }
+}
+
+/// Lends `take` the table in `bytes`.
+fn with_table<T>(
+    bytes: &[u8],
+    options: Options,
+    take: impl FnOnce(Table) -> Result<T>,
+) -> Result<T> {
+    if let Some(mut archive) = Archive::open(bytes)? {
+        return take(Table::of_numbers(archive.array(options.array)?));
+    }
+    if bytes.starts_with(npy::MAGIC) {
+        return take(Table::of_numbers(npy::parse(bytes)?));
+    }
+    let text = text::decode_data(bytes)?;
+    if matrix_market::has_banner(&text) {
+        take(Table::of_numbers(matrix_market::parse(&text)?))
+    } else {
+        take(Table::of_text(&text, options)?)
+    }
+}
+
+pub(super) fn parse_matrix(
+    bytes: &[u8],
+    options: Options,
+    notes: &mut Vec<String>,
+) -> Result<Entries> {
+    with_table(bytes, options, |table| table.into_matrix(options, notes))
+}
+
+/// Features and targets that are two arrays of an archive; `None` if the targets are a column.
+fn separate_samples(
+    mut archive: Archive,
+    options: Options,
+    notes: &mut Vec<String>,
+) -> Result<Option<Samples>> {
+    let mut others = archive.names();
+    others.retain(|name| options.array.is_some_and(|features| features != name));
+    let usual = TARGET_NAMES
+        .iter()
+        .chain(&["Y", "b"])
+        .find_map(|usual| others.iter().find(|name| name == usual));
+    let name = match options.target {
+        Some(target) => others.iter().find(|name| *name == target),
+        None => usual,
+    };
+    let Some(name) = name else { return Ok(None) };
+    let features = Table::of_numbers(archive.array(options.array)?).into_matrix(options, notes)?;
+    let targets = archive.array(Some(name))?;
+    ensure(
+        targets.rows.min(targets.columns) == 1 && targets.rows * targets.columns == features.rows,
+        || {
+            format!(
+                "the features have {} rows, but the target `{name}` is {} × {}",
+                features.rows, targets.rows, targets.columns
+            )
+        },
+    )?;
+    if options.target.is_none() {
+        notes.push(format!(
+            "read {} rows; the array `{name}` is taken as the target (see `target`)",
+            features.rows
+        ));
+    }
+    Ok(Some(Samples { features, targets: targets.to_row_major() }))
+}
+
+pub(super) fn parse_samples(
+    bytes: &[u8],
+    options: Options,
+    notes: &mut Vec<String>,
+) -> Result<Samples> {
+    if let Some(archive) = Archive::open(bytes)? {
+        if let Some(samples) = separate_samples(archive, options, notes)? {
+            return Ok(samples);
+        }
+    } else if !bytes.starts_with(npy::MAGIC) {
+        let text = text::decode_data(bytes)?;
+        if libsvm::is_likely(&text) {
+            let Samples { features, targets } = libsvm::parse(&text)?;
+            return Ok(Samples {
+                features: Table::of_numbers(features).into_matrix(options, notes)?,
+                targets,
+            });
+        }
+    }
+    with_table(bytes, options, |table| table.into_samples(options, notes))
+}
+
+/// Reads the arrays that a problem's parameters hold or point to.
+pub(crate) struct Reader<'a> {
+    pub settings: &'a Settings,
+    pub notes: &'a mut Vec<String>,
+}
+
+impl Reader<'_> {
+    fn file<T>(
+        &mut self,
+        source: &Value,
+        expected: Expected,
+        parse: impl FnOnce(&[u8], Options, &mut Vec<String>) -> Result<T>,
+    ) -> Result<T> {
+        let path = source
+            .path()
+            .ok_or_else(|| DataError::new("expected a path or an array of numbers"))?;
+        let (bytes, mut notes) = (unpack::read_bytes(path)?, Vec::new());
+        let name =
+            path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, "?");
+        if name.split('.').any(|part| part == "mtx")
+            && !matrix_market::has_banner(&text::decode_data(&bytes)?)
+        {
+            return Err(DataError::at(
+                1,
+                "expected a banner such as `%%MatrixMarket matrix coordinate real general`",
+            ));
+        }
+        let parsed = parse(&bytes, Options::new(source, self.settings, expected), &mut notes)?;
+        self.notes.extend(notes.into_iter().map(|note| format!("{name}: {note}")));
+        Ok(parsed)
+    }
+
+    pub fn matrix(&mut self, name: &str, source: &Value, expected: Expected) -> Result<Entries> {
+        let entries = match source {
+            Value::Rows(rows) => {
+                let columns = rows.first().map_or(0, Vec::len);
+                ensure(rows.iter().all(|row| row.len() == columns), || {
+                    "its rows differ in length".into()
+                })
+                .and_then(|()| Entries::from_row_major(rows.len(), columns, rows.concat()))
+            }
+            _ => self.file(source, expected, parse_matrix),
+        };
+        let nonempty = |entries: Entries| {
+            ensure(entries.rows.min(entries.columns) > 0, || "it is empty".into()).map(|()| entries)
+        };
+        entries.and_then(nonempty).map_err(|error| blame(name, source, error))
+    }
+
+    /// A row or a column, of `len` entries if that is given.
+    pub fn vector(&mut self, name: &str, source: &Value, len: Option<usize>) -> Result<Vec<f64>> {
+        let entries = self.matrix(name, source, Expected::Vector(len))?;
+        let (rows, columns) = (entries.rows, entries.columns);
+        if rows.min(columns) == 1 && len.is_none_or(|len| rows * columns == len) {
+            return Ok(entries.to_row_major());
+        }
+        let hint = match (Some(rows) == len, columns) {
+            (true, 2) => {
+                "; choose one of its `columns`, or if its commas are decimal commas, replace them by points"
+            }
+            (true, _) => "; choose one of its `columns`",
+            _ => "",
+        };
+        let size = len.map_or(String::new(), |len| format!(" of {len} entries"));
+        let message =
+            format!("`{name}` must be a vector{size}, but this is {rows} × {columns}{hint}");
+        Err(blame(name, source, DataError::new(message)))
+    }
+
+    /// Samples in LIBSVM form, in a table, or as two arrays of an archive.
+    pub fn samples(&mut self, source: &Value) -> Result<Samples> {
+        self.file(source, Expected::Any, parse_samples)
+            .map_err(|error| blame("path", source, error))
+    }
+}
+
+/// The vector of `len` entries that `source`, the value of the key `name`, holds or points to.
+/// What the user should know of how it was read is added to `notes`.
+pub fn read_vector(
+    name: &str,
+    source: &Value,
+    len: usize,
+    notes: &mut Vec<String>,
+) -> Result<Vec<f64>, DataError> {
+    Reader { settings: &Settings::new(), notes }.vector(name, source, Some(len))
+}

@@ -1,0 +1,71 @@
+//! What a user can say about how a file is read.
+
+use monobench_methods::{Kind, Param, Settings, Value};
+
+/// What the reader of an array knows of its shape, which settles what its first row and column are.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Expected {
+    #[default]
+    Any,
+    Square,
+    /// Of this length, if that is known.
+    Vector(Option<usize>),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Options<'a> {
+    pub header: Option<bool>,
+    pub index: Option<bool>,
+    pub columns: Option<&'a [String]>,
+    pub array: Option<&'a str>,
+    pub target: Option<&'a str>,
+    pub expected: Expected,
+}
+
+/// The options of a table or an archive. A problem has them for all its files, and each file can
+/// have its own.
+pub fn file_params() -> Vec<Param> {
+    vec![
+        Param::new(
+            "header",
+            Kind::Flag,
+            "whether a table's first row names its columns; by default a guess, with a note",
+        ),
+        Param::new(
+            "index",
+            Kind::Flag,
+            "whether a table's first column names its rows; by default a guess, with a note",
+        ),
+        Param::new("columns", Kind::Names, "the columns to take, by name or by number from 0")
+            .alias(&["features", "usecols"]),
+        Param::new("array", Kind::Text, "the array to take from a .npz or .mat file")
+            .alias(&["name", "variable"]),
+    ]
+}
+
+impl<'a> Options<'a> {
+    /// Those of the file `source`, else those of its problem. A problem's `columns` and `array`
+    /// are not for its vectors.
+    pub fn new(source: &'a Value, problem: &'a Settings, expected: Expected) -> Self {
+        let own = |name| if let Value::FileWith(_, own) = source { own.get(name) } else { None };
+        let flag = |name| match own(name).or(problem.get(name)) {
+            Some(Value::Flag(flag)) => Some(*flag),
+            _ => None,
+        };
+        let choice = |name| {
+            own(name).or(problem.get(name).filter(|_| !matches!(expected, Expected::Vector(_))))
+        };
+        Self {
+            header: flag("header"),
+            index: flag("index"),
+            columns: if let Some(Value::Names(names)) = choice("columns") {
+                Some(names)
+            } else {
+                None
+            },
+            array: if let Some(Value::Text(name)) = choice("array") { Some(name) } else { None },
+            target: problem.text("target"),
+            expected,
+        }
+    }
+}
