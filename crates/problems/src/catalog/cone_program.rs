@@ -1,14 +1,15 @@
 //! Cone programs, from a user's data or with a solution known by construction.
 
-use super::{check_dense, size};
 use crate::convex::{Cone, ConeProduct, Convex, L1};
 use crate::error::{Result, ensure};
 use crate::forms::ConeProgram;
+use crate::limits::{MAX_SIZE, check_dense, size};
 use crate::linear::spectrum::is_monotone;
 use crate::linear::{Entries, LinearOperator, Matrix, Output};
+use crate::read::{Expected, blame};
 use crate::smooth::Quadratic;
-use crate::{DataError, MAX_SIZE, ProblemKind, Recipe, read};
-use monobench_methods::{Kind, Param, Settings, Value, names};
+use crate::{DataError, ProblemKind, Recipe};
+use monobench_methods::{Kind, Param, Settings, names};
 
 const MAX_SEMIDEFINITE_ORDER: usize = 5000;
 
@@ -17,26 +18,31 @@ pub(super) fn kind() -> ProblemKind {
     ProblemKind::new(
         "cone-program",
         "min ½⟨x, Qx⟩ + ⟨c, x⟩ + penalty·‖x‖₁ subject to Ax − b ∈ −K",
-        |recipe| match recipe.settings.get("matrix") {
-            Some(source) => from_data(recipe.settings, source),
-            None => planted(recipe),
-        },
+        |recipe| if has_data(recipe.settings) { from_data(recipe) } else { planted(recipe) },
     )
+.with_details("The form of the Fast RFB paper's section 3.3. In `cones`, `second-order:n` (or `soc:n`) is `{(t, v) : ‖v‖ ≤ t}`, with n counting `t`. \
+ `semidefinite:n` (or `psd:n`) takes n(n + 1)/2 rows: the lower triangle of an n × n matrix, column by column, \
+ with the entries off the diagonal multiplied by √2. It is not rescaled.")
     .param(
-        Param::new("matrix", Kind::Array, "A; without it, a random program with a known solution")
+        Param::new("matrix", Kind::Array, "A; without it, no constraints, and without any data a random program with a known solution")
             .alias(&["a", "path"])
             .instead_of(&["n"]),
     )
     .param(Param::new("rhs", Kind::Array, "b; by default zero").alias(&["b"]))
     .param(Param::new("cost", Kind::Array, "c; by default zero").alias(&["c"]))
     .param(
-        Param::new("quadratic", Kind::Array, "Q, symmetric and positive semidefinite")
+        Param::new("quadratic", Kind::Array, "Q, positive semidefinite: symmetric, or one triangle")
             .alias(&["q"]),
     )
     .param(Param::new("penalty", Kind::AtLeast(0.0), "the weight of the ℓ₁ norm").or(0.0))
     .param(Param::new("cones", Kind::Text, cones).alias(&["cone"]))
     .param(size("n", 1, "variables of the random program").or(10.0))
-    .random_if(|settings| settings.get("matrix").is_none())
+    .reading_files()
+    .random_if(|settings| !has_data(settings))
+}
+
+fn has_data(settings: &Settings) -> bool {
+    ["matrix", "rhs", "cost", "quadratic"].iter().any(|name| settings.get(name).is_some())
 }
 
 /// A cone without a size takes `rows`.
@@ -75,34 +81,69 @@ fn parse_cones(text: &str, rows: Option<usize>) -> Result<Vec<Cone>> {
     text.split(',').map(|cone| parse_cone(cone, rows.filter(|_| !text.contains(',')))).collect()
 }
 
-fn check_quadratic(q: &Entries, n: usize) -> Result<()> {
+/// The rounding of single precision, with room for that of a sum.
+const SINGLE_ROUNDING: f64 = 1e-6;
+
+/// The symmetric matrix that `q` stands for.
+fn symmetric(q: Entries, n: usize, notes: &mut Vec<String>) -> Result<Entries> {
     ensure((q.rows, q.columns) == (n, n), || {
         format!("Q must be {n} × {n}, but it is {} × {}", q.rows, q.columns)
     })?;
-    if let Some((i, j)) = q.asymmetry() {
-        return Err(DataError::new(format!(
-            "Q is not symmetric at row {}, column {}",
-            i + 1,
-            j + 1
-        )));
-    }
-    ensure(is_monotone(q), || "the program is nonconvex: Q is not positive semidefinite".into())
+    let is_triangle = q.iter().all(|(i, j, _)| i <= j) || q.iter().all(|(i, j, _)| i >= j);
+    let q = match q.asymmetry_beyond(SINGLE_ROUNDING) {
+        _ if q.asymmetry().is_none() => q,
+        _ if is_triangle => {
+            notes.push(
+                "`quadratic` is triangular, and is read as one triangle of a symmetric Q".into(),
+            );
+            let mirrored = q.transposed().values.into_iter().filter(|(i, j, _)| i != j);
+            Entries { values: q.values.iter().copied().chain(mirrored).collect(), ..q }
+        }
+        None => {
+            notes.push(
+                "`quadratic` is symmetric only to single precision, and (Q + Qᵀ)/2 is used".into(),
+            );
+            q.symmetrised(1.0)
+        }
+        Some((i, j)) => {
+            return Err(DataError::new(format!(
+                "Q is not symmetric at row {}, column {}",
+                i + 1,
+                j + 1
+            )));
+        }
+    };
+    ensure(is_monotone(&q), || "the program is nonconvex: Q is not positive semidefinite".into())
+        .map(|()| q)
 }
 
-fn from_data(settings: &Settings, source: &Value) -> Result<ConeProgram> {
-    let a = read::matrix("matrix", source)?;
-    let vector = |name, len| {
-        settings.get(name).map_or(Ok(vec![0.0; len]), |source| read::vector(name, source, len))
+fn from_data(recipe: &mut Recipe) -> Result<ConeProgram> {
+    let (settings, mut reader) = (recipe.settings, recipe.reader());
+    let mut matrix = |name, expected| {
+        settings.get(name).map(|source| reader.matrix(name, source, expected)).transpose()
     };
-    let (b, c) = (vector("rhs", a.rows)?, vector("cost", a.columns)?);
-    let cones = settings
-        .text("cones")
-        .ok_or_else(|| DataError::new("`cones` is missing; for Ax ≤ b write \"nonnegative\""))?;
-    let h = match settings.get("quadratic") {
-        Some(source) => {
-            let q = read::matrix("quadratic", source)?;
-            check_quadratic(&q, a.columns)
-                .map_err(|error| read::blame("quadratic", source, error))?;
+    let (a, q) = (matrix("matrix", Expected::Any)?, matrix("quadratic", Expected::Square)?);
+    let mut vector =
+        |name, len| settings.get(name).map(|source| reader.vector(name, source, len)).transpose();
+    let known = a.as_ref().or(q.as_ref()).map(|matrix| matrix.columns);
+    let c = vector("cost", known)?.unwrap_or(vec![0.0; known.unwrap_or(0)]);
+    let (a, b, cones) = match (a, settings.text("cones")) {
+        (Some(a), Some(cones)) => {
+            let (b, cones) = (vector("rhs", Some(a.rows))?, parse_cones(cones, Some(a.rows))?);
+            (a, b, cones)
+        }
+        (Some(_), None) => {
+            return Err(DataError::new("`cones` is missing; for Ax ≤ b write \"nonnegative\""));
+        }
+        (None, None) if settings.get("rhs").is_none() => {
+            (Entries::new(0, c.len())?, None, Vec::new())
+        }
+        (None, _) => return Err(DataError::new("`rhs` and `cones` need a `matrix`")),
+    };
+    let h = match q.zip(settings.get("quadratic")) {
+        Some((q, source)) => {
+            let q = symmetric(q, a.columns, reader.notes)
+                .map_err(|error| blame("quadratic", source, error))?;
             Quadratic::new(q.to_matrix(), &c)
         }
         None => Quadratic::linear(&c),
@@ -111,8 +152,8 @@ fn from_data(settings: &Settings, source: &Value) -> Result<ConeProgram> {
         L1(settings.number("penalty")),
         h,
         a.to_matrix(),
-        &b,
-        &parse_cones(cones, Some(a.rows))?,
+        &b.unwrap_or(vec![0.0; a.rows]),
+        &cones,
     )
 }
 
@@ -120,8 +161,6 @@ fn from_data(settings: &Settings, source: &Value) -> Result<ConeProgram> {
 /// Moreau's theorem, and picks `b` and `c` so that they and a normal `x` meet the KKT conditions.
 fn planted(recipe: &mut Recipe) -> Result<ConeProgram> {
     let (settings, random) = (recipe.settings, &mut recipe.random);
-    let has_data = ["rhs", "cost", "quadratic"].iter().any(|name| settings.get(name).is_some());
-    ensure(!has_data, || "`rhs`, `cost` and `quadratic` need a `matrix`".into())?;
     let cones =
         parse_cones(settings.text("cones").unwrap_or("nonnegative:20, second-order:10"), None)?;
     let (product, n, penalty) =
