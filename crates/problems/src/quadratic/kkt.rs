@@ -1,6 +1,6 @@
 //! The relative KKT error, in original units, that guards `converged`.
 
-use super::ProgramData;
+use super::data::ProgramData;
 use crate::convex::Bounds;
 use monobench_methods::kernels::clip;
 
@@ -8,8 +8,21 @@ use monobench_methods::kernels::clip;
 pub(super) struct Optimality {
     /// For each column: its cost's size, plus the largest cost up to 1.
     cost_sizes: Vec<f64>,
+    /// For each column, its cost's size alone.
+    costs: Vec<f64>,
     /// For each bound on `(x, Ax)`, what is added to its size: 1, or a row's largest entry if less.
     floors: Vec<f64>,
+}
+
+/// A cost or bound below this share of its floor is what rounding left of a zero.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// `error` against `size`, which is `own` plus a floor. The floor would hide an error as large as
+/// a tiny cost or bound itself, which can change the optimum wholly; so the error against `own`
+/// counts too, squared to leave all other cases to the first.
+fn relative(error: f64, own: f64, size: f64) -> f64 {
+    let against_own = if own > NEGLIGIBLE * size { (error / own).powi(2).min(1.0) } else { 0.0 };
+    (error.abs() / size).max(against_own)
 }
 
 impl Optimality {
@@ -32,6 +45,7 @@ impl Optimality {
                 .zip(of_columns)
                 .map(|(cost, unit)| (cost_floor + cost.abs()) * unit)
                 .collect(),
+            costs: data.cost.iter().zip(of_columns).map(|(cost, unit)| cost.abs() * unit).collect(),
             floors: of_columns.iter().map(|unit| 1.0 / unit).chain(row_floors).collect(),
         }
     }
@@ -47,12 +61,15 @@ impl Optimality {
                 if cost_size.is_some() { (z[i], -f[i]) } else { (-f[i], z[i]) };
             let (lower, upper) = (bounds.lower[i], bounds.upper[i]);
             let nearest = clip(value, lower, upper);
-            worst = worst.max((value - nearest).abs() / (floor + nearest.abs()));
+            worst = worst.max(relative(value - nearest, nearest.abs(), floor + nearest.abs()));
             let bound = if multiplier > 0.0 { upper } else { lower };
             if bound.is_finite() {
                 gap += (multiplier * (value - bound)).abs();
             } else if multiplier != 0.0 {
-                worst = worst.max(cost_size.map_or(f64::INFINITY, |size| multiplier.abs() / size));
+                worst = worst.max(
+                    cost_size
+                        .map_or(f64::INFINITY, |size| relative(multiplier, self.costs[i], *size)),
+                );
                 gap += (multiplier * value).abs();
             }
         }

@@ -1,30 +1,19 @@
 //! Linear and convex quadratic programs, solved in equilibrated units and measured in the original.
 
+mod data;
 mod kkt;
 mod scaling;
+
+pub(crate) use data::ProgramData;
 
 use crate::convex::Bounds;
 use crate::error::{Result, ensure};
 use crate::forms::Composite;
-use crate::linear::{Entries, spectrum::is_monotone};
+use crate::linear::spectrum::is_monotone;
 use crate::smooth::Quadratic;
 use kkt::Optimality;
 use monobench_methods::kernels::{clip, sum};
-use monobench_methods::{Problem, Program, Saddle, SetValuedPart};
-
-/// Minimise or maximise `⟨x, Qx⟩/2 + ⟨cost, x⟩ + constant` over `lower ≤ (x, Ax) ≤ upper`.
-#[derive(Debug, Default, PartialEq)]
-pub(crate) struct ProgramData {
-    pub a: Entries,
-    /// Both triangles.
-    pub q: Entries,
-    pub cost: Vec<f64>,
-    pub constant: f64,
-    pub is_maximisation: bool,
-    /// The bounds on `x`, then those on `Ax`.
-    pub lower: Vec<f64>,
-    pub upper: Vec<f64>,
-}
+use monobench_methods::{Problem, Program, Saddle, SetValuedPart, Structure};
 
 pub(crate) struct QuadraticProgram {
     scaled: Composite,
@@ -77,6 +66,25 @@ impl Problem for QuadraticProgram {
 
     fn resolvent(&self, step: f64, z: &mut [f64]) {
         self.scaled.resolvent(step, z);
+    }
+
+    fn forward_backward(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        self.scaled.forward_backward(step, from, scale, direction, out);
+    }
+
+    fn structure(&self) -> Structure {
+        self.scaled.structure()
+    }
+
+    fn direct_solution(&self) -> Option<Vec<f64>> {
+        self.scaled.direct_solution()
     }
 
     fn lipschitz(&self) -> Option<f64> {
