@@ -1,7 +1,8 @@
 //! Cones and their products.
 
 use super::{Convex, bound_residual_squared, semidefinite};
-use monobench_methods::kernels::{clip, norm, norm_squared, sum, update};
+use crate::conic::{Affine, ConicModel};
+use monobench_methods::kernels::{assign, clip, forward_step, norm, norm_squared, sum, update};
 use std::sync::Arc;
 
 /// A closed convex cone of a given size.
@@ -100,6 +101,40 @@ impl Convex for ConeProduct {
             }
         }
         mirror(x);
+    }
+
+    fn forward_prox(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        if let ([Cone::Nonnegative(_)], false) = (&self.cones[..], self.is_negated) {
+            return assign(out, [from, direction], move |[from, direction]| {
+                clip(from - scale * direction, 0.0, f64::INFINITY)
+            });
+        }
+        forward_step(from, scale, direction, out);
+        self.prox(step, out);
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        let sign = if self.is_negated { 1.0 } else { -1.0 };
+        for (cone, range) in self.blocks() {
+            match cone {
+                Cone::Zero(_) if self.is_dual => {}
+                Cone::Zero(_) => range.for_each(|i| model.equal(of.term(i, 1.0), 0.0)),
+                Cone::Nonnegative(_) => {
+                    range.for_each(|i| model.at_most(of.term(i, sign), None, 0.0))
+                }
+                Cone::SecondOrder(_) => model.in_second_order_cone(range.map(|i| of.term(i, sign))),
+                // Clarabel needs LAPACK for these.
+                Cone::Semidefinite(_) => return None,
+            }
+        }
+        Some(())
     }
 
     fn value(&self, _: &[f64]) -> f64 {

@@ -1,6 +1,7 @@
 //! Conjugates by Moreau's identity.
 
 use super::Convex;
+use crate::conic::{Affine, ConicModel};
 use monobench_methods::kernels::{assign, update, with_scratch};
 use std::sync::Arc;
 
@@ -28,6 +29,10 @@ impl Convex for Moreau {
 
     fn conjugate_value(&self, y: &[f64]) -> f64 {
         self.0.value(y)
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        self.0.add_conjugate_to_model(model, of)
     }
 
     fn closed_conjugate(&self) -> Option<Arc<dyn Convex>> {

@@ -1,7 +1,8 @@
 //! Finite functions. Each holds its weight, which must not be negative.
 
 use super::{Convex, kink_residual_squared};
-use monobench_methods::kernels::{clip, norm_squared, sum, update};
+use crate::conic::{Affine, ConicModel};
+use monobench_methods::kernels::{assign, clip, norm_squared, sum, update};
 
 /// The zero function.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +38,31 @@ impl Convex for L1 {
         update([x], [], move |[x], []| [x - clip(x, -threshold, threshold)]);
     }
 
+    fn forward_prox(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        let threshold = step * self.0;
+        assign(out, [from, direction], move |[from, direction]| {
+            let x = from - scale * direction;
+            x - clip(x, -threshold, threshold)
+        });
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        for i in (0..of.len).filter(|_| self.0 > 0.0) {
+            let size = model.variable(self.0);
+            [1.0, -1.0]
+                .into_iter()
+                .for_each(|sign| model.at_most(of.term(i, sign), Some(size), 0.0));
+        }
+        Some(())
+    }
+
     fn value(&self, x: &[f64]) -> f64 {
         self.0 * sum([x], |[x]| x.abs())
     }
@@ -69,6 +95,10 @@ impl Convex for SquaredL2 {
     fn prox(&self, step: f64, x: &mut [f64]) {
         let shrink = 1.0 / (1.0 + step * self.0);
         update([x], [], move |[x], []| [shrink * x]);
+    }
+
+    fn convexity(&self) -> f64 {
+        self.0
     }
 
     fn value(&self, x: &[f64]) -> f64 {
@@ -107,6 +137,14 @@ impl Convex for GroupL2 {
             let shrink = if length <= threshold { 0.0 } else { 1.0 - threshold / length };
             group.iter_mut().for_each(|x| *x *= shrink);
         }
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        for first in (0..of.len).step_by(self.size).filter(|_| self.weight > 0.0) {
+            let length = model.variable(self.weight);
+            model.norm_at_most(of, first..of.len.min(first + self.size), Some(length), 0.0);
+        }
+        Some(())
     }
 
     fn value(&self, x: &[f64]) -> f64 {

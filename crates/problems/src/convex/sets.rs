@@ -2,9 +2,11 @@
 
 use super::{Convex, bound_residual_squared, interval_residual_squared};
 use crate::DataError;
+use crate::conic::{Affine, ConicModel};
+
 use crate::error::{Result, ensure};
 use monobench_methods::Vector;
-use monobench_methods::kernels::{clip, norm, sum, update};
+use monobench_methods::kernels::{assign, clip, norm, project_ball, project_simplex, sum, update};
 use std::sync::Arc;
 
 /// The box `lower ≤ x ≤ upper`. Bounds may be infinite.
@@ -33,6 +35,29 @@ impl Bounds {
 impl Convex for Bounds {
     fn prox(&self, _: f64, x: &mut [f64]) {
         update([x], [&self.lower, &self.upper], |[x], [lower, upper]| [clip(x, lower, upper)]);
+    }
+
+    fn forward_prox(&self, _: f64, from: &[f64], scale: f64, direction: &[f64], out: &mut [f64]) {
+        assign(
+            out,
+            [from, direction, &self.lower, &self.upper],
+            move |[from, direction, lower, upper]| clip(from - scale * direction, lower, upper),
+        );
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        for (i, (&lower, &upper)) in self.lower.iter().zip(self.upper.iter()).enumerate() {
+            if lower == upper {
+                model.equal(of.term(i, 1.0), upper);
+                continue;
+            }
+            for (sign, bound) in
+                [(1.0, upper), (-1.0, lower)].into_iter().filter(|(_, bound)| bound.is_finite())
+            {
+                model.at_most(of.term(i, sign), None, sign * bound);
+            }
+        }
+        Some(())
     }
 
     fn value(&self, _: &[f64]) -> f64 {
@@ -104,10 +129,12 @@ pub struct Ball(pub f64);
 
 impl Convex for Ball {
     fn prox(&self, _: f64, x: &mut [f64]) {
-        let shrink = self.0 / norm(x);
-        if shrink < 1.0 {
-            update([x], [], move |[x], []| [shrink * x]);
-        }
+        project_ball(x, self.0);
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        model.norm_at_most(of, 0..of.len, None, self.0);
+        Some(())
     }
 
     fn value(&self, _: &[f64]) -> f64 {
@@ -128,19 +155,22 @@ impl Convex for Ball {
 pub struct Simplex(pub f64);
 
 impl Convex for Simplex {
-    // Michelot (1986): raise the threshold until the entries above it stay the same. Needs no sort.
     fn prox(&self, _: f64, x: &mut [f64]) {
-        let mut count = x.len() as f64;
-        let mut threshold = (sum([x], |[x]| x) - self.0) / count;
-        loop {
-            let above = sum([x], move |[x]| if x > threshold { 1.0 } else { 0.0 });
-            if above >= count || above == 0.0 {
-                break;
-            }
-            count = above;
-            threshold = (sum([x], move |[x]| if x > threshold { x } else { 0.0 }) - self.0) / count;
-        }
-        update([x], [], move |[x], []| [clip(x - threshold, 0.0, f64::INFINITY)]);
+        project_simplex(x, self.0);
+    }
+
+    fn simplices(&self, len: usize) -> Vec<(usize, f64)> {
+        vec![(len, self.0)]
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        Simplices(self.simplices(of.len)).add_to_model(model, of)
+    }
+
+    fn add_conjugate_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        let largest = model.variable(self.0);
+        (0..of.len).for_each(|i| model.at_most(of.term(i, 1.0), Some(largest), 0.0));
+        Some(())
     }
 
     fn value(&self, _: &[f64]) -> f64 {
@@ -149,6 +179,47 @@ impl Convex for Simplex {
 
     fn conjugate_value(&self, y: &[f64]) -> f64 {
         self.0 * y.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn is_indicator(&self) -> bool {
+        true
+    }
+}
+
+/// A product of simplices, each with its length and its sum.
+pub(crate) struct Simplices(pub Vec<(usize, f64)>);
+
+impl Simplices {
+    fn blocks(&self) -> impl Iterator<Item = (std::ops::Range<usize>, f64)> {
+        self.0.iter().scan(0, |end, &(len, total)| {
+            *end += len;
+            Some((*end - len..*end, total))
+        })
+    }
+}
+
+impl Convex for Simplices {
+    fn prox(&self, _: f64, x: &mut [f64]) {
+        self.blocks().for_each(|(range, total)| project_simplex(&mut x[range], total));
+    }
+
+    fn simplices(&self, _: usize) -> Vec<(usize, f64)> {
+        self.0.clone()
+    }
+
+    fn add_to_model(&self, model: &mut ConicModel, of: Affine) -> Option<()> {
+        (0..of.len).for_each(|i| model.at_most(of.term(i, -1.0), None, 0.0));
+        self.blocks()
+            .for_each(|(range, total)| model.sum_equal(range.map(|i| of.term(i, 1.0)), total));
+        Some(())
+    }
+
+    fn value(&self, _: &[f64]) -> f64 {
+        0.0
+    }
+
+    fn conjugate_value(&self, y: &[f64]) -> f64 {
+        self.blocks().map(|(range, total)| Simplex(total).conjugate_value(&y[range])).sum()
     }
 
     fn is_indicator(&self) -> bool {

@@ -2,12 +2,14 @@
 
 use super::{Coupling, SaddleProblem};
 use crate::DataError;
+use crate::conic::ConicModel;
 use crate::convex::{Cone, ConeProduct, Convex, Simplex, conjugate};
 use crate::error::{Result, ensure};
-use crate::linear::{Entries, LinearOperator, Output};
+use crate::linear::{Entries, LinearOperator, Output, frobenius_norm};
 use crate::smooth::{Quadratic, Smooth};
+use crate::sums::GameSum;
 use monobench_methods::kernels::{assign, dot, update, with_scratch};
-use monobench_methods::{BlockConstants, Program, Vector};
+use monobench_methods::{BilinearTerms, BlockConstants, FiniteSum, Program, Structure, Vector};
 use std::sync::Arc;
 
 /// `min f(x) + g(Ax) + h(x)`. On it Fast RFB is the paper's Algorithm 3.
@@ -18,23 +20,37 @@ pub type ConeProgram = SaddleProblem<Bilinear>;
 
 type BlockOperator = fn(&[f64], &[f64], &mut [f64]);
 
-#[derive(Clone, Copy, PartialEq)]
 enum Form {
     Composite,
     ConeProgram,
-    Game,
+    /// With the largest payoff in size.
+    Game(GameSum, f64),
 }
 
 /// The coupling `h(x) + ⟨λ, Ax − b⟩` of a [`Composite`] or a [`ConeProgram`].
 pub struct Bilinear {
     h: Box<dyn Smooth>,
-    a: Box<dyn LinearOperator>,
+    a: Arc<dyn LinearOperator>,
     b: Vector,
+    is_b_zero: bool,
     /// The function of `Ax − b` in the primal problem.
     outer: Arc<dyn Convex>,
     form: Form,
     /// Computes `∇h(x) + Aᵀλ` in one pass, for every method alike.
     pub(crate) fused_primal: Option<BlockOperator>,
+}
+
+impl Bilinear {
+    fn new(
+        h: Box<dyn Smooth>,
+        a: Arc<dyn LinearOperator>,
+        b: &[f64],
+        outer: Arc<dyn Convex>,
+        form: Form,
+    ) -> Self {
+        let is_b_zero = b.iter().all(|entry| *entry == 0.0);
+        Self { h, a, b: b.into(), is_b_zero, outer, form, fused_primal: None }
+    }
 }
 
 impl SaddleProblem<Bilinear> {
@@ -45,17 +61,10 @@ impl SaddleProblem<Bilinear> {
         a: impl LinearOperator + 'static,
         h: impl Smooth + 'static,
     ) -> Result<Self, DataError> {
-        let b = Vector::zeros(a.shape().0);
+        let b = vec![0.0; a.shape().0];
         Self::from_parts(
             Arc::new(f),
-            Bilinear {
-                h: Box::new(h),
-                a: Box::new(a),
-                b,
-                outer: Arc::new(g),
-                form: Form::Composite,
-                fused_primal: None,
-            },
+            Bilinear::new(Box::new(h), Arc::new(a), &b, Arc::new(g), Form::Composite),
         )
     }
 
@@ -74,10 +83,9 @@ impl SaddleProblem<Bilinear> {
         ensure(cone.dim() == rows, || {
             format!("the matrix has {rows} rows but the cones cover {}", cone.dim())
         })?;
-        let (h, a, outer) = (Box::new(h), Box::new(a), Arc::new(cone));
         Self::from_parts(
             Arc::new(f),
-            Bilinear { h, a, b: b.into(), outer, form: Form::ConeProgram, fused_primal: None },
+            Bilinear::new(Box::new(h), Arc::new(a), b, Arc::new(cone), Form::ConeProgram),
         )
     }
 
@@ -94,17 +102,11 @@ impl SaddleProblem<Bilinear> {
         let (rows, columns) = a.shape();
         let (h, outer) =
             (Box::new(Quadratic::linear(&vec![0.0; columns])), conjugate(Arc::new(Simplex(1.0))));
-        Self::from_parts(
-            Arc::new(Simplex(1.0)),
-            Bilinear {
-                h,
-                a: Box::new(a),
-                b: Vector::zeros(rows),
-                outer,
-                form: Form::Game,
-                fused_primal: None,
-            },
-        )
+        let largest =
+            a.triplets().iter().flatten().fold(0.0, |largest, entry| entry.2.abs().max(largest));
+        let a = Arc::new(a);
+        let form = Form::Game(GameSum::new(a.clone()), largest);
+        Self::from_parts(Arc::new(Simplex(1.0)), Bilinear::new(h, a, &vec![0.0; rows], outer, form))
     }
 
     fn from_parts(f: Arc<dyn Convex>, coupling: Bilinear) -> Result<Self> {
@@ -160,8 +162,58 @@ impl Coupling for Bilinear {
         self.h.is_quadratic()
     }
 
+    fn terms(&self) -> Option<&dyn BilinearTerms> {
+        Some(self)
+    }
+
+    fn finite_sum(&self) -> Option<&dyn FiniteSum> {
+        match &self.form {
+            Form::Game(sum, _) => Some(sum),
+            _ => self.h.finite_sum().filter(|_| self.b.is_empty()),
+        }
+    }
+
+    fn describe(&self, structure: &mut Structure) {
+        structure.convexity_of_h = self.h.convexity();
+        // Steps are taken from ‖A‖² too.
+        structure.padding = self.h.padding().max(self.a.padding().powi(2));
+        if let Form::Game(_, largest) = self.form {
+            structure.entropic_lipschitz = Some(largest);
+        }
+    }
+
+    fn direct_solution(problem: &SaddleProblem<Self>) -> Option<Vec<f64>> {
+        let Self { h, a, b, outer, .. } = &problem.coupling;
+        let (mut model, x, coupled) = ConicModel::new(h.quadratic_form()?, a.triplets()?, b);
+        problem.f.add_to_model(&mut model, x)?;
+        outer.add_to_model(&mut model, coupled)?;
+        model.solve()
+    }
+
     fn program(problem: &SaddleProblem<Self>) -> Option<&dyn Program> {
         Some(problem)
+    }
+}
+
+impl BilinearTerms for Bilinear {
+    fn couple_transpose(&self, dual: &[f64], out: &mut [f64]) {
+        self.a.apply_transpose(dual, Output::Set, out);
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        self.h.gradient(x, out);
+    }
+
+    fn value(&self, x: &[f64]) -> Option<f64> {
+        Some(self.h.value(x))
+    }
+
+    fn offset(&self) -> Option<&[f64]> {
+        (!self.is_b_zero).then_some(&self.b)
+    }
+
+    fn frobenius_norm(&self) -> Option<f64> {
+        frobenius_norm(&*self.a)
     }
 }
 
@@ -183,7 +235,7 @@ impl Program for SaddleProblem<Bilinear> {
 
     fn complementarity(&self, z: &[f64]) -> Option<f64> {
         let product = || self.with_constraint(z, |values| dot(self.split(z).1, values).abs());
-        (self.coupling.form == Form::ConeProgram).then(product)
+        matches!(self.coupling.form, Form::ConeProgram).then(product)
     }
 
     // Three Bregman distances, each nonnegative; the plain difference would cancel to noise.
@@ -198,7 +250,7 @@ impl Program for SaddleProblem<Bilinear> {
     }
 
     fn duality_gap(&self, z: &[f64], f: &[f64]) -> Option<f64> {
-        if self.coupling.form != Form::Game {
+        if !matches!(self.coupling.form, Form::Game(..)) {
             return None;
         }
         let (x, dual) = self.split(z);

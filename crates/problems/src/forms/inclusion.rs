@@ -1,15 +1,26 @@
 //! `0 ∈ ∂f(z) + F(z)`, with no saddle structure.
 
-use super::{affine_resolvent, set_valued_part};
+use super::affine_resolvent;
 use crate::DataError;
+use crate::conic::ConicModel;
 use crate::convex::Convex;
 use crate::error::{Result, ensure};
 use crate::linear::{LinearOperator, Output};
 use monobench_methods::kernels::{assign, update};
-use monobench_methods::{FullResolvent, Problem, SetValuedPart, Vector};
+use monobench_methods::{FiniteSum, FullResolvent, Problem, SetValuedPart, Structure, Vector};
 use std::sync::Arc;
 
 type Operator = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
+
+/// Where `F` can be used.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Domain {
+    Everywhere,
+    /// It is defined everywhere, but monotone only on the nonnegative orthant.
+    MonotoneOnOrthant,
+    /// It is defined only on the nonnegative orthant, away from 0.
+    Orthant,
+}
 
 /// A variational inequality, or more generally `0 ∈ ∂f(z) + F(z)`.
 pub struct Inclusion {
@@ -17,8 +28,11 @@ pub struct Inclusion {
     operator: Box<Operator>,
     f: Arc<dyn Convex>,
     lipschitz: Option<f64>,
-    is_affine: bool,
-    needs_orthant: bool,
+    /// `B`, where `F(z) = Bz + q`.
+    matrix: Option<Arc<dyn LinearOperator>>,
+    pub(crate) structure: Structure,
+    pub(crate) sum: Option<Box<dyn FiniteSum>>,
+    domain: Domain,
     solution: Option<Vec<f64>>,
 }
 
@@ -35,8 +49,10 @@ impl Inclusion {
             operator: Box::new(operator),
             f,
             lipschitz,
-            is_affine: false,
-            needs_orthant: false,
+            matrix: None,
+            structure: Structure::default(),
+            sum: None,
+            domain: Domain::Everywhere,
             solution: None,
         }
     }
@@ -55,11 +71,16 @@ impl Inclusion {
         ensure(lipschitz.is_finite(), || {
             "the matrix is too large to compute with; rescale it".into()
         })?;
+        let b = Arc::new(b);
+        let (matrix, padding) = (b.clone(), b.padding());
         let operator = move |z: &[f64], out: &mut [f64]| {
             assign(out, [&q], |[q]| q);
             b.apply(z, Output::Add, out);
         };
-        Ok(Self { is_affine: true, ..Self::new(dim, operator, Some(lipschitz), f) })
+        let mut inclusion =
+            Self { matrix: Some(matrix), ..Self::new(dim, operator, Some(lipschitz), f) };
+        (inclusion.structure.is_affine, inclusion.structure.padding) = (true, padding);
+        Ok(inclusion)
     }
 
     /// States a solution.
@@ -67,13 +88,18 @@ impl Inclusion {
         Self { solution: Some(solution), ..self }
     }
 
-    /// States that `F` is defined or monotone only on the nonnegative orthant, away from 0.
-    pub(crate) fn on_orthant(self) -> Self {
-        Self { needs_orthant: true, ..self }
+    pub(crate) fn on(self, domain: Domain) -> Self {
+        Self { domain, ..self }
+    }
+
+    fn at_origin(&self) -> Vec<f64> {
+        let mut q = vec![0.0; self.dim];
+        self.operator(&vec![0.0; self.dim], &mut q);
+        q
     }
 
     fn is_constant(&self) -> bool {
-        self.is_affine && self.lipschitz == Some(0.0)
+        self.matrix.is_some() && self.lipschitz == Some(0.0)
     }
 }
 
@@ -90,24 +116,55 @@ impl Problem for Inclusion {
         self.f.prox(step, z);
     }
 
+    fn forward_backward(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        self.f.forward_prox(step, from, scale, direction, out);
+    }
+
+    fn structure(&self) -> Structure {
+        let mut structure = self.structure.clone();
+        structure.simplices = self.f.simplices(self.dim);
+        structure
+    }
+
+    fn finite_sum(&self) -> Option<&dyn FiniteSum> {
+        self.sum.as_deref()
+    }
+
+    fn direct_solution(&self) -> Option<Vec<f64>> {
+        let matrix = self.matrix.as_ref()?;
+        if !self.structure.is_gradient {
+            return affine_resolvent::applies(self).then(|| affine_resolvent::zero(self));
+        }
+        let (mut model, z, _) =
+            ConicModel::new((matrix.triplets()?, self.at_origin()), Vec::new(), &[]);
+        self.f.add_to_model(&mut model, z)?;
+        model.solve()
+    }
+
     fn lipschitz(&self) -> Option<f64> {
         self.lipschitz
     }
 
     fn set_valued_part(&self) -> SetValuedPart {
-        set_valued_part(self.f.is_zero())
+        if self.f.is_zero() { SetValuedPart::Zero } else { SetValuedPart::Subdifferential }
     }
 
     fn has_full_resolvent(&self) -> bool {
-        self.is_constant() || (self.is_affine && affine_resolvent::applies(self))
+        self.is_constant() || (self.matrix.is_some() && affine_resolvent::applies(self))
     }
 
     fn full_resolvent(&self, step: f64) -> Option<FullResolvent> {
         if !self.is_constant() {
             return self.has_full_resolvent().then(|| affine_resolvent::build(self, step));
         }
-        let (f, mut q) = (self.f.clone(), vec![0.0; self.dim]);
-        self.operator(&vec![0.0; self.dim], &mut q);
+        let (f, q) = (self.f.clone(), self.at_origin());
         Some(Arc::new(move |z| {
             update([z], [&q], move |[z], [q]| [z - step * q]);
             f.prox(step, z);
@@ -115,11 +172,17 @@ impl Problem for Inclusion {
     }
 
     fn operator_needs_domain(&self) -> bool {
-        self.needs_orthant
+        self.domain != Domain::Everywhere
+    }
+
+    fn accepts_start(&self, z: &[f64]) -> bool {
+        let mut admitted = z.to_vec();
+        self.admit_start(&mut admitted);
+        self.domain != Domain::Orthant || admitted == z
     }
 
     fn admit_start(&self, z: &mut [f64]) {
-        if !self.needs_orthant {
+        if self.domain == Domain::Everywhere {
             return;
         }
         z.iter_mut().for_each(|z| *z = z.abs());

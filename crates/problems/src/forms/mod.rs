@@ -7,11 +7,6 @@ mod inclusion;
 mod saddle;
 
 pub use bilinear::{Bilinear, Composite, ConeProgram};
+pub(crate) use inclusion::Domain;
 pub use inclusion::Inclusion;
 pub use saddle::{Coupling, SaddleProblem};
-
-use monobench_methods::SetValuedPart;
-
-fn set_valued_part(is_zero: bool) -> SetValuedPart {
-    if is_zero { SetValuedPart::Zero } else { SetValuedPart::Subdifferential }
-}

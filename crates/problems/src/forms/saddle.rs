@@ -1,9 +1,12 @@
 //! `min_x max_λ f(x) + Φ(x, λ) − g(λ)`.
 
-use super::{affine_resolvent, set_valued_part};
+use super::affine_resolvent;
 use crate::convex::{Convex, Zero};
 use crate::linear::{LinearOperator, Output};
-use monobench_methods::{BlockConstants, FullResolvent, Problem, Program, Saddle, SetValuedPart};
+use monobench_methods::{
+    BilinearTerms, BlockConstants, FiniteSum, FullResolvent, Problem, Program, Saddle,
+    SetValuedPart, Structure,
+};
 use std::sync::Arc;
 
 /// A smooth function `Φ(x, λ)`, convex in `x` and concave in `λ`.
@@ -28,6 +31,34 @@ pub trait Coupling: Send + Sync + Sized {
     /// Whether the gradient of `Φ` is affine.
     fn is_quadratic(&self) -> bool {
         false
+    }
+
+    /// Whether `Φ` is affine in `λ`.
+    fn is_linear_in_dual(&self) -> bool {
+        self.linear_part().is_some()
+    }
+
+    /// Whether `F` is monotone only where `f` and `g`, both indicators, are finite.
+    fn needs_domain(&self) -> bool {
+        false
+    }
+
+    /// The terms of a bilinear coupling, one by one.
+    fn terms(&self) -> Option<&dyn BilinearTerms> {
+        None
+    }
+
+    /// The gradient of `Φ` as a mean of components.
+    fn finite_sum(&self) -> Option<&dyn FiniteSum> {
+        None
+    }
+
+    /// Adds what the coupling knows to the problem's `structure`.
+    fn describe(&self, _structure: &mut Structure) {}
+
+    /// See [`Problem::direct_solution`].
+    fn direct_solution(_problem: &SaddleProblem<Self>) -> Option<Vec<f64>> {
+        None
     }
 
     /// The optimisation problem that a saddle problem with this coupling stands for.
@@ -93,12 +124,61 @@ impl<C: Coupling> Problem for SaddleProblem<C> {
         self.g.prox(step, dual);
     }
 
+    fn forward_backward(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        let ((x, dual), (f_x, f_dual)) = (self.split(from), self.split(direction));
+        let (out_x, out_dual) = out.split_at_mut(self.primal_dim);
+        self.f.forward_prox(step, x, scale, f_x, out_x);
+        self.g.forward_prox(step, dual, scale, f_dual, out_dual);
+    }
+
     fn lipschitz(&self) -> Option<f64> {
-        Some(self.lipschitz)
+        Some(self.lipschitz).filter(|lipschitz| lipschitz.is_finite())
+    }
+
+    fn structure(&self) -> Structure {
+        let (mut structure, dual_dim) = (Structure::default(), self.coupling.dims().1);
+        (structure.is_gradient, structure.is_cocoercive) = (dual_dim == 0, dual_dim == 0);
+        (structure.is_affine, structure.convexity_of_f) =
+            (self.coupling.is_quadratic(), self.f.convexity());
+        let [of_x, of_dual] = [self.f.simplices(self.primal_dim), self.g.simplices(dual_dim)];
+        if !of_x.is_empty() && (dual_dim == 0 || !of_dual.is_empty()) {
+            structure.simplices = [of_x, of_dual].concat();
+        }
+        self.coupling.describe(&mut structure);
+        structure
+    }
+
+    fn finite_sum(&self) -> Option<&dyn FiniteSum> {
+        self.coupling.finite_sum()
+    }
+
+    fn direct_solution(&self) -> Option<Vec<f64>> {
+        C::direct_solution(self)
+    }
+
+    fn operator_needs_domain(&self) -> bool {
+        self.coupling.needs_domain()
+    }
+
+    fn admit_start(&self, z: &mut [f64]) {
+        if self.coupling.needs_domain() {
+            self.resolvent(1.0, z);
+        }
     }
 
     fn set_valued_part(&self) -> SetValuedPart {
-        set_valued_part(self.f.is_zero() && self.g.is_zero())
+        if self.f.is_zero() && self.g.is_zero() {
+            SetValuedPart::Zero
+        } else {
+            SetValuedPart::Subdifferential
+        }
     }
 
     fn saddle(&self) -> Option<&dyn Saddle> {
@@ -159,6 +239,14 @@ impl<C: Coupling> Saddle for SaddleProblem<C> {
 
     fn is_bilinear(&self) -> bool {
         self.coupling.linear_part().is_some()
+    }
+
+    fn is_linear_in_dual(&self) -> bool {
+        self.coupling.is_linear_in_dual()
+    }
+
+    fn terms(&self) -> Option<&dyn BilinearTerms> {
+        self.coupling.terms()
     }
 
     fn couple(&self, x: &[f64], out: &mut [f64]) {

@@ -77,3 +77,41 @@ pub fn solve(name: &str, problem: &dyn Problem, steps: usize) -> Vec<f64> {
 pub fn assert_near(actual: &[f64], expected: &[f64], tolerance: f64) {
     assert!(distance(actual, expected) <= tolerance, "{actual:?} != {expected:?}");
 }
+
+/// A problem written as formulas.
+pub fn typed(
+    keys: &[(&str, &str)],
+) -> Result<monobench_problems::Instance, monobench_problems::DataError> {
+    let settings =
+        keys.iter().fold(Settings::new(), |settings, &(key, text)| settings.with(key, text));
+    monobench_problems::formula_kind(&[], &[]).build(&settings, 0)
+}
+
+pub fn formula(init: &str, update: &str, output: &str) -> Method {
+    let mut formula = Formula::new(init, update);
+    (formula.output, formula.algebra) =
+        (output.into(), Some(monobench_problems::linear::algebra()));
+    formula.compile("typed").unwrap()
+}
+
+/// The point after `steps` iterations, and the calls of `F` and `J`.
+pub fn finish(
+    method: &Method,
+    settings: &Settings,
+    problem: &dyn Problem,
+    start: &[f64],
+    steps: usize,
+) -> (Vec<f64>, [u64; 2]) {
+    let mut oracle = Oracle::new(problem);
+    let mut solver = method.start(settings, &mut oracle, start).unwrap().solver;
+    (0..steps).for_each(|_| solver.step(&mut oracle));
+    assert_eq!(oracle.failure(), None);
+    (solver.point().to_vec(), [oracle.operator_calls(), oracle.resolvent_calls()])
+}
+
+/// `‖z − J(z − F(z))‖`.
+pub fn natural_residual(problem: &dyn Problem, z: &[f64]) -> f64 {
+    let mut image = vec![0.0; z.len()];
+    problem.forward_backward(1.0, z, 1.0, &operator(problem, z), &mut image);
+    distance(z, &image)
+}
