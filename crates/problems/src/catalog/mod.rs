@@ -8,17 +8,18 @@ mod matrix_game;
 mod mps;
 mod nash_cournot;
 mod paper;
+mod qcqp;
+mod quadratic_game;
 mod rotation;
 mod stencil;
 mod stencil_fused;
 mod sun;
 mod tv_denoising;
 
-use crate::error::{Result, ensure};
-use crate::{MAX_ENTRIES, MAX_SIZE, ProblemKind};
-use monobench_methods::{Kind, Param, names};
+use crate::ProblemKind;
+use monobench_methods::names;
 
-/// Every built-in problem family.
+/// Every built-in problem family but [`formula_kind`](crate::formula_kind).
 pub fn builtins() -> Vec<ProblemKind> {
     vec![
         paper::equality(),
@@ -35,21 +36,12 @@ pub fn builtins() -> Vec<ProblemKind> {
         hphard::kind(),
         nash_cournot::kind(),
         sun::kind(),
+        qcqp::kind(),
+        quadratic_game::kind(),
     ]
 }
 
 /// The built-in family with this name.
 pub fn builtin(name: &str) -> Option<ProblemKind> {
     builtins().into_iter().find(|kind| names::same(kind.name(), name))
-}
-
-fn size(name: &str, least: u64, about: &str) -> Param {
-    Param::new(name, Kind::Count(least, MAX_SIZE as u64), about)
-}
-
-/// Refuses a generated dense matrix that would not fit in memory.
-fn check_dense(rows: usize, columns: usize) -> Result<()> {
-    ensure(rows.saturating_mul(columns) <= MAX_ENTRIES, || {
-        format!("a dense {rows} × {columns} matrix is beyond the limit of {MAX_ENTRIES} entries")
-    })
 }

@@ -2,7 +2,7 @@
 
 use crate::ProblemKind;
 use crate::convex::{Cone, ConeProduct};
-use crate::forms::Inclusion;
+use crate::forms::{Domain, Inclusion};
 use std::sync::Arc;
 
 const COSTS: [f64; 5] = [10.0, 8.0, 6.0, 4.0, 2.0];
@@ -30,8 +30,13 @@ pub(super) fn kind() -> ProblemKind {
                 None,
                 Arc::new(ConeProduct::new(&[Cone::Nonnegative(5)])),
             )
-            .on_orthant())
+            .on(Domain::Orthant))
         },
+    )
+    .with_details(
+        "Murphy, Sherali and Soyster (1982). With `Q = Σq` and `p = (5000/Q)^(1/1.1)`, \
+ `Fᵢ = cᵢ + (qᵢ/5)^(1/βᵢ) − p − qᵢp′`, `c = (10, 8, 6, 4, 2)` and `β = (1.2, 1.1, 1, 0.9, 0.8)`. \
+ A random start is replaced by its absolute values, and a zero start by ones.",
     )
     .random_if(|_| false)
 }

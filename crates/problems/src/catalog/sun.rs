@@ -1,9 +1,9 @@
 //! Sun's (1994) nonlinear complementarity problem.
 
-use super::size;
 use crate::ProblemKind;
 use crate::convex::{Cone, ConeProduct};
-use crate::forms::Inclusion;
+use crate::forms::{Domain, Inclusion};
+use crate::limits::{check_unknowns, size};
 use monobench_methods::kernels::assign;
 use std::sync::Arc;
 
@@ -23,15 +23,18 @@ pub(super) fn kind() -> ProblemKind {
         "A complementarity problem with a quadratic, tridiagonal F, x ≥ 0; no global L",
         |recipe| {
             let n = recipe.settings.count("n");
+            check_unknowns(n)?;
             Ok(Inclusion::new(
                 n,
                 operator,
                 None,
                 Arc::new(ConeProduct::new(&[Cone::Nonnegative(n)])),
             )
-            .on_orthant())
+            .on(Domain::MonotoneOnOrthant))
         },
     )
+.with_details("Sun (1994). `Fᵢ = xᵢ₋₁² + xᵢ² + xᵢ₋₁xᵢ + xᵢxᵢ₊₁ + 4xᵢ + xᵢ₋₁ − 2xᵢ₊₁ − 1`, with zeros beyond the ends. \
+ A random start is replaced by its absolute values; a given one is taken as it is.")
     .param(size("n", 2, "the length of x").or(100.0))
     .random_if(|_| false)
 }

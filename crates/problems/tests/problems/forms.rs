@@ -136,15 +136,15 @@ fn algorithm_4() {
 #[test]
 fn every_applicable_method_finds_the_same_point_on_each_form() {
     let (saddle, composite, cone) = (saddle(), composite(), cone_program());
-    for (problem, lacks) in [
-        (&saddle as &dyn Problem, &["condat-vu", "halpern-pd"][..]),
-        (&composite, &[]),
-        (&cone, &[]),
-    ] {
+    for (problem, applicable) in [(&saddle as &dyn Problem, 20), (&composite, 23), (&cone, 23)] {
         let expected = solve("eg", problem, 100_000);
-        for method in builtins().iter().filter(|method| {
-            !["app", "fast-ogda"].contains(&method.name()) && !lacks.contains(&method.name())
-        }) {
+        let mut methods = builtins();
+        methods.retain(|method| {
+            let started = method.start(&Settings::new(), &mut Oracle::new(problem), &expected);
+            started.is_ok_and(|started| started.is_proven || method.name().starts_with("eag"))
+        });
+        assert!(methods.len() >= applicable, "{}", methods.len());
+        for method in methods {
             assert_near(&solve(method.name(), problem, 100_000)[..2], &expected[..2], 5e-3);
         }
     }
