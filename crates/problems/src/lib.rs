@@ -21,22 +21,25 @@
 //! ```
 
 mod catalog;
+mod conic;
 pub mod convex;
 mod error;
 pub mod forms;
 mod kind;
+mod limits;
 pub mod linear;
+mod memory;
 mod quadratic;
 pub mod random;
 mod read;
 pub mod smooth;
+mod sums;
+mod typed;
 
 pub use catalog::{builtin, builtins};
 pub use error::DataError;
 pub use kind::{Instance, ProblemKind, Recipe};
+pub use memory::check_memory;
 pub use read::text::{decode_text, is_undecoded};
-
-/// The most rows or columns of any matrix, and the largest `n` of a generated problem.
-const MAX_SIZE: usize = 20_000_000;
-/// The most entries stored for one matrix.
-const MAX_ENTRIES: usize = 200_000_000;
+pub use read::{file_params, read_vector};
+pub use typed::{formula_kind, formula_setting};

@@ -36,8 +36,28 @@ fn steps_allocate_nothing_after_the_first() {
     )
     .compile("formula")
     .unwrap();
-    for problem in generated.map(|kind| build(kind.name(), Settings::new())).chain([semidefinite]) {
-        for method in builtins().iter().chain([&formula]) {
+    let on_blocks = crate::support::formula(
+        "x = primal(z0); y = dual(z0); B = eye(len(x))",
+        "x = prox_f(0.1, B @ x[::-1] - 1e-3*(grad_h(x) + At(y))*tanh(x)); y = prox_g(0.1, y + 1e-3*A(x))",
+        "[x, y]",
+    );
+    let inclusion = [
+        ("dim", "40"),
+        ("operator", crate::typed::SUN),
+        ("resolvent", "project_ball(z, 3)"),
+        ("lipschitz", "50"),
+    ];
+    let saddle = [
+        ("coupling", "normal(9, 12)"),
+        ("gradient", "x"),
+        ("smoothness", "1"),
+        ("prox_g", "clip(y, -1, 1)"),
+    ];
+    let typed = [inclusion, saddle].map(|keys| typed(&keys).unwrap().problem);
+    for problem in
+        generated.map(|kind| build(kind.name(), Settings::new())).chain([semidefinite]).chain(typed)
+    {
+        for method in builtins().iter().chain([&formula, &on_blocks]) {
             let can_restart = method.params().iter().any(|param| param.name == "restart");
             let settings = if can_restart {
                 Settings::new().with("restart", true)

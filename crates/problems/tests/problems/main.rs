@@ -1,11 +1,16 @@
 //! Tests of the problems against closed forms, published values and the paper's algorithms.
 
 mod allocation;
+mod baselines;
 mod convex;
+mod direct;
+mod finite_sums;
 mod forms;
 mod known_solutions;
+mod language;
 mod linear;
 mod paper;
 mod programs;
 mod readers;
 mod support;
+mod typed;

@@ -1,0 +1,179 @@
+//! `kind = "formula"`.
+
+use super::constraint::constraint_params;
+use super::probe::{monotone_param, probe};
+use super::problem::Typed;
+use super::values::{Values, about, in_text};
+use crate::error::{Result, ensure};
+use crate::forms::Inclusion;
+use crate::limits::{MAX_SIZE, check_unknowns};
+use crate::read::{Expected, file_params};
+use crate::{ProblemKind, Recipe};
+use monobench_methods::{Kind, Param, Problem, SetValuedPart, Shape, Structure, Value};
+
+const SADDLE_KEYS: &[&str] =
+    &["dual_dim", "coupling", "gradient", "h", "smoothness", "prox_f", "prox_g"];
+const SET_KEYS: [&str; 5] = ["radius", "simplices", "lower", "upper", "penalty"];
+
+fn own_params() -> Vec<Param> {
+    let formula = |name, about| Param::new(name, Kind::Formula, about);
+    let structure = "what F is beyond monotone, for the methods that need it";
+    let mut params = vec![
+        formula(
+            "init",
+            "statements that run once; their variables are constants of all other formulas",
+        ),
+        formula("dim", "the length of z, or in saddle form of x"),
+        formula("operator", "F, in z").instead_of(SADDLE_KEYS),
+        formula("resolvent", "the resolvent of M, in z and step").instead_of(SADDLE_KEYS),
+    ];
+    params.extend(constraint_params());
+    params.extend([
+        formula("dual_dim", "in saddle form, the length of y; by default that of the coupling"),
+        formula("coupling", "A: a matrix, or 1 for the identity"),
+        formula("gradient", "∇h, in x"),
+        formula("h", "h itself, in x, for methods that call it"),
+        formula("smoothness", "L_h, the Lipschitz constant of ∇h"),
+        formula("prox_f", "the proximal map of f, in x and step"),
+        formula("prox_g", "the proximal map of g, in y and step"),
+        formula("objective", "the objective, in z, or in saddle form in x and y"),
+        Param::new("solution", Kind::Point, "a solution z*"),
+        Param::new("structure", Kind::Choice(&["gradient", "cocoercive"]), structure),
+        formula(
+            "strong_convexity",
+            "a modulus of strong monotonicity of F, or in saddle form of strong convexity of f",
+        ),
+        formula("strong_convexity_h", "in saddle form, a modulus of strong convexity of h"),
+        monotone_param(),
+    ]);
+    params
+}
+
+/// The setting that holds the user's parameter or data `name`, which may be called as a key is.
+pub fn formula_setting(name: &str) -> String {
+    let is_key = own_params().iter().chain(&file_params()).any(|param| param.name == name);
+    if is_key || ["lipschitz", "label", "kind", "start", "optimum"].contains(&name) {
+        format!("params.{name}")
+    } else {
+        name.into()
+    }
+}
+
+/// The family of problems written as formulas, with these scalar `params` and arrays of `data`.
+/// Each is set under its [`formula_setting`].
+pub fn formula_kind(params: &[String], data: &[String]) -> ProblemKind {
+    let constants = [params, data].concat();
+    let kind = ProblemKind::new("formula", "A problem written as formulas", move |recipe| build(recipe, &constants))
+        .with_details("See [Your problem in five minutes](your-problem.md). `params` holds scalars, where a list is a grid axis, and `data` holds vectors and matrices.")
+        .with_own_lipschitz(Param::new("lipschitz", Kind::Formula, "a Lipschitz constant of F"));
+    let own = |kind: Kind, about| {
+        move |name: &String| Param::new(formula_setting(name), kind, about).required()
+    };
+    let (params, data) = (
+        params.iter().map(own(Kind::Real, "a parameter")),
+        data.iter().map(own(Kind::Array, "an array")),
+    );
+    own_params()
+        .into_iter()
+        .chain(file_params())
+        .chain(params)
+        .chain(data)
+        .fold(kind, ProblemKind::param)
+        .random_if(Values::draw)
+}
+
+impl Values<'_, '_> {
+    fn length(&mut self, name: &str, least: f64) -> Result<Option<usize>> {
+        match self.size(name)? {
+            Some(len) if len.fract() != 0.0 || len < least => {
+                Err(about(name, format_args!("must be a whole number from {least}, not {len}")))
+            }
+            Some(len) if len > MAX_SIZE as f64 => {
+                Err(about(name, format_args!("is {len:e}, beyond the limit of {MAX_SIZE}")))
+            }
+            Some(len) => check_unknowns(len as usize).map(|()| Some(len as usize)),
+            None => Ok(None),
+        }
+    }
+
+    fn inclusion(&mut self, dim: usize) -> Result<Inclusion> {
+        let operator =
+            self.function("operator", &[("z", Shape::Vector(dim))], Shape::Vector(dim))?;
+        let f = self.prox("resolvent", "z", dim)?.map_or_else(|| self.constraint(dim), Ok)?;
+        let operator = move |z: &[f64], out: &mut [f64]| match &operator {
+            Some(operator) => _ = operator.call(None, &[z], 0.0, out),
+            None => out.fill(0.0),
+        };
+        Ok(Inclusion::new(dim, operator, (!self.has("operator")).then_some(0.0), f))
+    }
+
+    fn structure(&mut self, form: &dyn Problem) -> Result<Structure> {
+        let (mut structure, stated) = (form.structure(), self.recipe.settings.text("structure"));
+        structure.is_gradient |= stated == Some("gradient");
+        structure.is_cocoercive |= stated.is_some();
+        let modulus = if form.saddle().is_some() {
+            &mut structure.convexity_of_f
+        } else {
+            &mut structure.strong_monotonicity
+        };
+        *modulus = self.size("strong_convexity")?.unwrap_or(*modulus);
+        structure.convexity_of_h = self.size("strong_convexity_h")?.unwrap_or(0.0);
+        Ok(structure)
+    }
+}
+
+fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
+    let (settings, mut values) = (recipe.settings, Values::new(recipe));
+    for name in constants {
+        if let Some(constant) = values.constant(&formula_setting(name), Expected::Any)? {
+            values.scope.set(name, constant);
+        }
+    }
+    match settings.get("init") {
+        Some(Value::Text(init)) => {
+            values.scope.run(init, &mut values.recipe.random).map_err(in_text("init"))?
+        }
+        Some(_) => return Err(about("init", "must be statements")),
+        None => {}
+    }
+    let has_set =
+        settings.text("constraint") != Some("none") || SET_KEYS.iter().any(|key| values.has(key));
+    if let Some(key) = ["resolvent", "prox_f"].into_iter().find(|key| has_set && values.has(key)) {
+        return Err(about(key, "stands for the whole set or penalty, so give it alone"));
+    }
+    let (dim, is_saddle) =
+        (values.length("dim", 1.0)?, SADDLE_KEYS.iter().any(|key| values.has(key)));
+    let form: Box<dyn Problem> = if is_saddle {
+        let dual_dim = values.length("dual_dim", 0.0)?;
+        Box::new(values.saddle(dim, dual_dim)?)
+    } else {
+        ensure(values.has("operator") || values.has("resolvent"), || {
+            "give the problem an `operator`, or the parts of a saddle form such as `gradient` and `coupling`".into()
+        })?;
+        Box::new(values.inclusion(dim.ok_or_else(|| about("dim", "is missing: the length of z"))?)?)
+    };
+    let (len, primal) =
+        (form.dim(), form.saddle().map_or(form.dim(), |saddle| saddle.primal_dim()));
+    let arguments = [("z", len), ("x", primal), ("y", len - primal)]
+        .map(|(name, len)| (name, Shape::Vector(len)));
+    // Without a dual block, `y` is free to name the user's data.
+    let arguments = &arguments[..1 + usize::from(is_saddle) + usize::from(len > primal)];
+    let mut typed = Typed {
+        objective: values.function("objective", arguments, Shape::Scalar)?,
+        structure: values.structure(&*form)?,
+        set_valued_part: if values.has("resolvent") {
+            SetValuedPart::General
+        } else {
+            form.set_valued_part()
+        },
+        lipschitz: values.size("lipschitz")?.or(form.lipschitz()),
+        solution: values.vector("solution", Some(len))?,
+        needs_domain: false,
+        scope: values.scope,
+        form,
+    };
+    typed.needs_domain = typed.is_undefined_outside();
+    typed.structure.is_monotone =
+        probe(&typed, settings.get("monotone") != Some(&Value::Flag(false)), &mut recipe.notes);
+    Ok(typed)
+}

@@ -1,0 +1,13 @@
+//! Problems written as formulas.
+
+mod constraint;
+mod kind;
+mod probe;
+mod problem;
+mod saddle;
+mod values;
+
+pub(crate) use constraint::constraint_params;
+pub use kind::{formula_kind, formula_setting};
+pub(crate) use probe::monotone_param;
+pub(crate) use values::Values;

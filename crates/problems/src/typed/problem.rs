@@ -1,0 +1,119 @@
+//! A typed problem: its form, and what the user states beside it.
+
+use monobench_methods::{Function, Problem, Program, Saddle, Scope, SetValuedPart, Structure};
+use std::any::Any;
+
+pub(super) struct Typed {
+    pub form: Box<dyn Problem>,
+    pub scope: Scope,
+    pub structure: Structure,
+    pub set_valued_part: SetValuedPart,
+    pub lipschitz: Option<f64>,
+    pub solution: Option<Vec<f64>>,
+    /// A function of `z`, `x` and `y`.
+    pub objective: Option<Function>,
+    pub needs_domain: bool,
+}
+
+impl Typed {
+    fn is_defined_at(&self, z: &[f64]) -> bool {
+        let mut f = vec![0.0; z.len()];
+        self.form.operator(z, &mut f);
+        f.iter().all(|entry| entry.is_finite())
+    }
+
+    /// Whether `F` is undefined at negative entries, but not once they are made positive and projected.
+    pub fn is_undefined_outside(&self) -> bool {
+        let negative: Vec<f64> = (1..=self.dim()).map(|i| -0.5 - (i as f64).sin().abs()).collect();
+        let mut admitted = negative.clone();
+        self.admit_start(&mut admitted);
+        self.set_valued_part == SetValuedPart::Subdifferential && admitted != negative
+    }
+}
+
+impl Problem for Typed {
+    fn dim(&self) -> usize {
+        self.form.dim()
+    }
+
+    fn operator(&self, z: &[f64], out: &mut [f64]) {
+        self.form.operator(z, out);
+    }
+
+    fn resolvent(&self, step: f64, z: &mut [f64]) {
+        self.form.resolvent(step, z);
+    }
+
+    fn forward_backward(
+        &self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        direction: &[f64],
+        out: &mut [f64],
+    ) {
+        self.form.forward_backward(step, from, scale, direction, out);
+    }
+
+    fn lipschitz(&self) -> Option<f64> {
+        self.lipschitz
+    }
+
+    fn set_valued_part(&self) -> SetValuedPart {
+        self.set_valued_part
+    }
+
+    fn structure(&self) -> Structure {
+        self.structure.clone()
+    }
+
+    fn saddle(&self) -> Option<&dyn Saddle> {
+        self.form.saddle()
+    }
+
+    fn program(&self) -> Option<&dyn Program> {
+        self.objective.is_some().then_some(self)
+    }
+
+    fn operator_needs_domain(&self) -> bool {
+        self.needs_domain
+    }
+
+    /// Tries the absolute values, then ones, each moved into the set.
+    fn admit_start(&self, z: &mut [f64]) {
+        if self.is_defined_at(z) {
+            return;
+        }
+        for mut candidate in [z.iter().map(|entry| entry.abs()).collect(), vec![1.0; z.len()]] {
+            self.form.resolvent(1e-9, &mut candidate);
+            if self.is_defined_at(&candidate) {
+                return z.copy_from_slice(&candidate);
+            }
+        }
+    }
+
+    fn accepts_start(&self, z: &[f64]) -> bool {
+        self.is_defined_at(z)
+    }
+
+    fn tangent_residual_squared(&self, z: &[f64], f: &[f64]) -> Option<[f64; 2]> {
+        self.form.tangent_residual_squared(z, f)
+    }
+
+    fn solution(&self) -> Option<Vec<f64>> {
+        self.solution.clone()
+    }
+
+    fn definition(&self) -> Option<&dyn Any> {
+        Some(&self.scope)
+    }
+}
+
+impl Program for Typed {
+    fn objective(&self, z: &[f64]) -> f64 {
+        let (x, y) = z.split_at(self.saddle().map_or(z.len(), |saddle| saddle.primal_dim()));
+        self.objective
+            .as_ref()
+            .map_or(f64::NAN, |objective| objective.call(None, &[z, x, y], 0.0, &mut []))
+    }
+}

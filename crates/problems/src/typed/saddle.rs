@@ -1,0 +1,196 @@
+//! `min_x max_y f(x) + h(x) + ⟨y, Ax⟩ − g(y)`, written as formulas.
+
+use super::values::{Values, about};
+use crate::convex::{Convex, Zero};
+use crate::error::Result;
+use crate::forms::{Coupling, SaddleProblem};
+use crate::linear::{LinearOperator, Matrix, Output, algebra, frobenius_norm};
+use crate::read::Expected;
+use monobench_methods::kernels::update;
+use monobench_methods::{
+    BilinearTerms, BlockConstants, Constant, Function, Scope, Shape, Structure,
+};
+use std::sync::Arc;
+
+/// A multiple of the identity.
+struct Scaling(usize, f64);
+
+impl LinearOperator for Scaling {
+    fn shape(&self) -> (usize, usize) {
+        (self.0, self.0)
+    }
+
+    fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
+        let factor = self.1;
+        match output {
+            Output::Set => update([out], [x], move |_, [x]| [factor * x]),
+            Output::Add => update([out], [x], move |[old], [x]| [old + factor * x]),
+            Output::SubtractFrom(b) => update([out], [x, b], move |_, [x, b]| [b - factor * x]),
+        }
+    }
+
+    fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]) {
+        self.apply(y, output, out);
+    }
+
+    fn norm(&self) -> f64 {
+        self.1.abs()
+    }
+}
+
+pub(super) struct TypedCoupling {
+    a: Arc<dyn LinearOperator>,
+    gradient: Option<Function>,
+    value: Option<Function>,
+    smoothness: f64,
+    zeros: Vec<f64>,
+}
+
+impl Values<'_, '_> {
+    /// The matrix `A`, which may settle the lengths of `x` and `y` that are not given.
+    fn coupling(
+        &mut self,
+        dim: Option<usize>,
+        dual_dim: Option<usize>,
+    ) -> Result<Arc<dyn LinearOperator>> {
+        let required = || dim.ok_or_else(|| about("dim", "is missing: the length of x"));
+        let a: Arc<dyn LinearOperator> = match self.constant("coupling", Expected::Any)? {
+            None => Arc::new(Matrix::from_triplets(dual_dim.unwrap_or(0), required()?, [])?),
+            Some(Constant::Scalar(factor)) => Arc::new(Scaling(required()?, factor)),
+            Some(Constant::Matrix(matrix)) => matrix.operator(algebra()),
+            Some(Constant::Vector(line)) if dim == Some(1) => {
+                Arc::new(Matrix::from_fn(line.len(), 1, |i, _| line[i]))
+            }
+            Some(Constant::Vector(line)) => {
+                Arc::new(Matrix::from_fn(1, line.len(), |_, j| line[j]))
+            }
+            Some(other) => {
+                return Err(about(
+                    "coupling",
+                    format_args!("must be a matrix, not {}", other.describe()),
+                ));
+            }
+        };
+        let ((rows, columns), wanted) =
+            (a.shape(), (dual_dim.unwrap_or(a.shape().0), dim.unwrap_or(a.shape().1)));
+        if a.shape() != wanted {
+            return Err(about(
+                "coupling",
+                format_args!(
+                    "is {rows} × {columns}, but `dual_dim` × `dim` is {} × {}",
+                    wanted.0, wanted.1
+                ),
+            ));
+        }
+        if !a.norm().is_finite() {
+            return Err(about(
+                "coupling",
+                "has entries that are not finite, or too large to compute with",
+            ));
+        }
+        Ok(a)
+    }
+
+    /// `constraint` is `f` unless there is a `prox_f`.
+    pub(super) fn saddle(
+        &mut self,
+        dim: Option<usize>,
+        dual_dim: Option<usize>,
+    ) -> Result<SaddleProblem<TypedCoupling>> {
+        let a = self.coupling(dim, dual_dim)?;
+        let ((dual_dim, dim), smoothness) = (a.shape(), self.size("smoothness")?);
+        let x = [("x", Shape::Vector(dim))];
+        let (gradient, value) = (
+            self.function("gradient", &x, Shape::Vector(dim))?,
+            self.function("h", &x, Shape::Scalar)?,
+        );
+        if value.is_some() && gradient.is_none() {
+            return Err(about("h", "needs its `gradient`"));
+        }
+        // A gradient that does not read x is constant.
+        let is_curved =
+            self.recipe.settings.text("gradient").is_some_and(|text| Scope::reads(text, "x"));
+        let smoothness = smoothness.unwrap_or(if is_curved { f64::INFINITY } else { 0.0 });
+        let f = self.prox("prox_f", "x", dim)?.map_or_else(|| self.constraint(dim), Ok)?;
+        let g: Arc<dyn Convex> = self.prox("prox_g", "y", dual_dim)?.unwrap_or(Arc::new(Zero));
+        // Where there is no other term, the objective is h.
+        let is_all_smooth =
+            gradient.is_some() && dual_dim == 0 && (f.is_zero() || f.is_indicator());
+        let value = value.or_else(|| {
+            self.function("objective", &x, Shape::Scalar).ok().flatten().filter(|_| is_all_smooth)
+        });
+        Ok(SaddleProblem::new(
+            f,
+            TypedCoupling { a, gradient, value, smoothness, zeros: vec![0.0; dual_dim] },
+            g,
+        ))
+    }
+}
+
+impl Coupling for TypedCoupling {
+    fn dims(&self) -> (usize, usize) {
+        (self.a.shape().1, self.zeros.len())
+    }
+
+    fn primal_operator(&self, x: &[f64], dual: &[f64], out: &mut [f64]) {
+        if self.gradient.is_none() {
+            return self.couple_transpose(dual, out);
+        }
+        self.gradient(x, out);
+        if !dual.is_empty() {
+            self.a.apply_transpose(dual, Output::Add, out);
+        }
+    }
+
+    fn dual_operator(&self, x: &[f64], _: &[f64], out: &mut [f64]) {
+        self.a.apply(x, Output::SubtractFrom(&self.zeros), out);
+    }
+
+    fn constants(&self) -> BlockConstants {
+        BlockConstants { primal: self.smoothness, cross: self.a.norm(), dual: 0.0 }
+    }
+
+    fn linear_part(&self) -> Option<&dyn LinearOperator> {
+        Some(&*self.a)
+    }
+
+    fn is_quadratic(&self) -> bool {
+        self.smoothness == 0.0
+    }
+
+    fn terms(&self) -> Option<&dyn BilinearTerms> {
+        Some(self)
+    }
+
+    fn describe(&self, structure: &mut Structure) {
+        structure.padding = self.a.padding().powi(2);
+    }
+}
+
+impl BilinearTerms for TypedCoupling {
+    fn couple_transpose(&self, dual: &[f64], out: &mut [f64]) {
+        self.a.apply_transpose(dual, Output::Set, out);
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        match &self.gradient {
+            Some(gradient) => _ = gradient.call(None, &[x], 0.0, out),
+            None => out.fill(0.0),
+        }
+    }
+
+    fn value(&self, x: &[f64]) -> Option<f64> {
+        match (&self.value, &self.gradient) {
+            (Some(value), _) => Some(value.call(None, &[x], 0.0, &mut [])),
+            (None, gradient) => gradient.is_none().then_some(0.0),
+        }
+    }
+
+    fn offset(&self) -> Option<&[f64]> {
+        None
+    }
+
+    fn frobenius_norm(&self) -> Option<f64> {
+        frobenius_norm(&*self.a)
+    }
+}
