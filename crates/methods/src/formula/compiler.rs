@@ -94,6 +94,9 @@ pub(super) fn idle_oracle(random: Random) -> Oracle<'static> {
     Oracle::new(&**NOTHING).with_random(random)
 }
 
+/// The jump of a `break`, unless it has run at once, and the variables that are set there.
+type Exit<'a> = (Option<usize>, BTreeSet<&'a str>);
+
 pub(super) struct Compiler<'a, 'o, 'p> {
     pub out: Emitter<'o, 'p>,
     pub role: Role,
@@ -109,8 +112,8 @@ pub(super) struct Compiler<'a, 'o, 'p> {
     pub set: BTreeSet<&'a str>,
     /// Every name that some statement assigns, for telling "not yet" from "never".
     pub assigned: BTreeSet<&'a str>,
-    /// For each enclosing `while`, the jumps of its `break`s.
-    pub breaks: Vec<Vec<usize>>,
+    /// For each enclosing `while`, its `break`s.
+    pub breaks: Vec<Vec<Exit<'a>>>,
     /// The passes of the loops that have run at once.
     pub passes: usize,
     /// Whether this is `init`, where matrices can be assigned.

@@ -25,6 +25,9 @@ impl<'a> Compiler<'a, '_, '_> {
                 format!("`{name}` is read before it is set; give it a first value in `init`"),
             );
         }
+        if ["true", "True"].contains(&name) {
+            return Ok(Typed::Condition(self.out.register(1.0, true)));
+        }
         let universal =
             [("pi", std::f64::consts::PI), ("π", std::f64::consts::PI), ("inf", f64::INFINITY)];
         let value = match universal.into_iter().find(|(known, _)| *known == name) {

@@ -4,7 +4,7 @@ use super::code::*;
 use super::compiler::{Checked, Compiler, Role, Typed, Variable};
 use super::emitter::Mode;
 use super::machine::endless_loop;
-use super::syntax::{Expr, Mistake, Statement, assignments, mistake};
+use super::syntax::{Expr, Mistake, Node, Statement, assignments, mistake};
 use std::collections::BTreeSet;
 
 /// The names that a method cannot use for its own variables. Every other built-in name gives way.
@@ -80,7 +80,12 @@ impl<'a> Compiler<'a, '_, '_> {
                     } else {
                         self.keep_loop(line, condition, body)?
                     }
-                    self.breaks.pop().into_iter().flatten().for_each(|jump| self.out.land(jump));
+                    self.breaks
+                        .pop()
+                        .into_iter()
+                        .flatten()
+                        .flat_map(|(jump, _)| jump)
+                        .for_each(|jump| self.out.land(jump));
                     Ok(Flow::Next)
                 }
             }?;
@@ -96,7 +101,7 @@ impl<'a> Compiler<'a, '_, '_> {
         let jump =
             (self.out.mode == Mode::Keep).then(|| self.out.emit(Instruction::Jump { target: 0 }));
         match self.breaks.last_mut() {
-            Some(jumps) => jumps.extend(jump),
+            Some(exits) => exits.push((jump, self.set.clone())),
             None => return mistake(at, "`break` must be inside a `while`"),
         }
         Ok(Flow::Break)
@@ -161,9 +166,18 @@ impl<'a> Compiler<'a, '_, '_> {
         self.unsettle(body);
         let target = self.out.instructions.len();
         let (leave, before) = (self.jump_unless(condition)?, self.set.clone());
+        let is_endless = matches!(condition.node, Node::Name("true" | "True"));
         self.block(body)?;
         self.unsettle(body);
-        self.set = before;
+        // Such a loop is left by `break` alone, and so with what is set there.
+        let exits = self
+            .breaks
+            .last()
+            .into_iter()
+            .flatten()
+            .filter(|_| is_endless)
+            .map(|(_, set)| set.clone());
+        self.set = exits.reduce(|a, b| &a & &b).unwrap_or(before);
         self.out.emit(Instruction::Loop { target, line });
         self.out.land(leave);
         Ok(())

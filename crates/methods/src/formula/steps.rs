@@ -35,6 +35,12 @@ pub(crate) fn evaluate_steps(
                 other => other,
             }
         })?;
+        // As `1/norm_A` is where nothing is coupled, which must not end a sweep over other problems too.
+        if step == f64::INFINITY {
+            return Err(StartError::Unsupported(format!(
+                "`{name} = \"{text}\"` is infinite on this problem"
+            )));
+        }
         let step = Kind::POSITIVE
             .accept(&Value::Number(step))
             .map_err(|cause| invalid(format!("it {cause}")))?;
