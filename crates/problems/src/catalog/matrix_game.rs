@@ -8,7 +8,8 @@ use crate::read::Expected;
 use monobench_methods::{Kind, Param};
 
 pub(super) fn kind() -> ProblemKind {
-    let game = "random: entries uniform on (−1, 1); policeman-burglar: |wᵢ|(1 − exp(−0.8|i − j|)), w normal";
+    let game = "random: entries uniform on (−1, 1); policeman-burglar: |wᵢ|(1 − exp(−0.8|i − j|)), w normal; \
+                sums: (i + j − 1)/(2n − 1); squared-distances: ((|i − j| + 1)/(2n − 1))²";
     ProblemKind::new(
         "matrix-game",
         "min over x, max over y of ⟨y, Ax⟩ on two simplices: the row player maximises",
@@ -21,15 +22,16 @@ pub(super) fn kind() -> ProblemKind {
             let columns = settings.count("n");
             let rows = settings.optional_number("m").map_or(columns, |m| m as usize);
             check_dense(rows, columns)?;
-            if settings.text("game") == Some("random") {
-                return Composite::game(Matrix::from_fn(rows, columns, |_, _| {
-                    random.uniform(-1.0, 1.0)
-                }));
-            }
-            let wealth = random.normals(rows);
-            Composite::game(Matrix::from_fn(rows, columns, |i, j| {
-                wealth[i].abs() * (1.0 - (-0.8 * i.abs_diff(j) as f64).exp())
-            }))
+            let span = (2 * columns - 1) as f64;
+            Composite::game(match settings.text("game") {
+                Some("random") => Matrix::from_fn(rows, columns, |_, _| random.uniform(-1.0, 1.0)),
+                Some("sums") => Matrix::from_fn(rows, columns, |i, j| (i + j + 1) as f64 / span),
+                Some("squared-distances") => Matrix::from_fn(rows, columns, |i, j| ((i.abs_diff(j) + 1) as f64 / span).powi(2)),
+                _ => {
+                    let wealth = random.normals(rows);
+                    Matrix::from_fn(rows, columns, |i, j| wealth[i].abs() * (1.0 - (-0.8 * i.abs_diff(j) as f64).exp()))
+                }
+            })
         },
     )
 .with_details("`gap` is the exact duality gap, `max(Ax) − min(Aᵀy)`. As a finite sum, a component is one row and one column, \
@@ -39,9 +41,9 @@ pub(super) fn kind() -> ProblemKind {
             .alias(&["path", "a"])
             .instead_of(&["game", "m", "n"]),
     )
-    .param(Param::new("game", Kind::Choice(&["random", "policeman-burglar"]), game).or("random"))
+    .param(Param::new("game", Kind::Choice(&["random", "policeman-burglar", "sums", "squared-distances"]), game).or("random"))
     .param(size("n", 1, "columns").or(50.0))
     .param(size("m", 1, "rows; by default n"))
     .reading_files()
-    .random_if(|settings| settings.get("matrix").is_none())
+    .random_if(|settings| settings.get("matrix").is_none() && matches!(settings.text("game"), Some("random" | "policeman-burglar")))
 }

@@ -22,7 +22,8 @@ pub(super) fn kind() -> ProblemKind {
         .param(size("components", 1, "the games in the mean").or(100.0))
         .param(Param::new("mu", Kind::AtLeast(0.0), "the least eigenvalue of Aᵢ and Cᵢ").alias(&["μ"]).or(0.1))
         .param(Param::new("largest", Kind::POSITIVE, "the greatest eigenvalue of Aᵢ, Bᵢ and Cᵢ").or(1.0))
-        .param(Param::new("outlier", Kind::AtLeast(1.0), "a factor on the first component, which importance sampling is made for").or(1.0))
+        .param(Param::new("noise", Kind::AtLeast(0.0), "the standard deviation of aᵢ and cᵢ; at 0, every component vanishes at the solution").or(1.0))
+.param(Param::new("outlier", Kind::AtLeast(1.0), "a factor on the first component, which importance sampling is made for").or(1.0))
 }
 
 /// A symmetric matrix, row by row, with random eigenvectors and eigenvalues from `low` to `high`.
@@ -67,7 +68,9 @@ fn build(recipe: &mut Recipe) -> Result<Inclusion> {
             mean[2 * n * i + j] += entry / count as f64;
             entry
         });
-        let offset = random.normals(2 * n);
+        let offset = Vec::from_iter(
+            random.normals(2 * n).iter().map(|entry| settings.number("noise") * entry),
+        );
         q.iter_mut().zip(&offset).for_each(|(q, offset)| *q += offset / count as f64);
         components.push((matrix, offset));
     }

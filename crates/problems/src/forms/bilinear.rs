@@ -20,6 +20,7 @@ pub type ConeProgram = SaddleProblem<Bilinear>;
 
 type BlockOperator = fn(&[f64], &[f64], &mut [f64]);
 
+#[expect(clippy::large_enum_variant, reason = "a problem holds one, and reads it in every call")]
 enum Form {
     Composite,
     ConeProgram,

@@ -217,7 +217,7 @@ impl<'a> Table<'a> {
         parts.extend(more);
         if !parts.is_empty() {
             notes.push(format!(
-                "read {rows} rows of {} columns; {}",
+                "read {rows} rows, each of length {}; {}",
                 taken.len(),
                 parts.join("; ")
             ));
