@@ -1,19 +1,9 @@
 //! The names of what is measured and of what it costs.
 
+use crate::words::Named;
 use serde::{Deserialize, Serialize};
 
-/// An enum that configs name by words.
-pub(crate) trait Named: Copy + PartialEq + 'static {
-    /// Each variant's name; later entries for a variant are aliases.
-    const NAMES: &[(&str, Self)];
-
-    fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|(_, variant)| *variant == self).map_or("", |(name, _)| name)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Metric {
     TangentResidual,
     PrimalResidual,
@@ -106,6 +96,7 @@ pub(crate) enum Cost {
     OperatorCalls,
     ResolventCalls,
     Seconds,
+    Epochs,
 }
 
 impl Named for Cost {
@@ -114,21 +105,19 @@ impl Named for Cost {
         ("operator-calls", Self::OperatorCalls),
         ("resolvent-calls", Self::ResolventCalls),
         ("seconds", Self::Seconds),
+        ("epochs", Self::Epochs),
         ("time", Self::Seconds),
     ];
 }
 
 impl Cost {
-    /// In the order of the variants, which is that of the columns in `runs.csv`.
-    pub const ALL: [Self; 4] =
-        [Self::Iterations, Self::OperatorCalls, Self::ResolventCalls, Self::Seconds];
-
     pub fn title(self) -> &'static str {
         match self {
             Self::Iterations => "Iterations",
             Self::OperatorCalls => "Operator calls",
             Self::ResolventCalls => "Resolvent calls",
             Self::Seconds => "Seconds",
+            Self::Epochs => "Epochs",
         }
     }
 }

@@ -42,6 +42,8 @@ pub(crate) fn merge(inputs: &[Store], out: &Store) -> Result<Sweep> {
         let problems = join(&mut joined.problems, &sweep.problems).map_err(clash)?;
         let methods = join(&mut joined.methods, &sweep.methods).map_err(clash)?;
         if !joined.source.contains(&sweep.source) {
+            joined.remarks.extend(sweep.remarks.iter().cloned());
+            joined.protocol.definitions.extend(sweep.protocol.definitions.clone());
             joined.source += &format!("\n# ---- merged with ----\n{}", sweep.source);
         }
         for stored_run in &sweep.runs {
@@ -86,6 +88,16 @@ fn difference(a: &Protocol, b: &Protocol) -> Option<&'static str> {
     let keys = [
         ("start", a.start == b.start),
         ("metric", a.metric == b.metric),
+        (
+            "metrics",
+            a.definitions
+                .iter()
+                .all(|(name, text)| b.definitions.get(name).is_none_or(|other| other == text))
+                && a.definitions.contains_key(&a.metric) == b.definitions.contains_key(&a.metric),
+        ),
+        ("relative", a.relative == b.relative),
+        ("guard", a.is_unguarded == b.is_unguarded),
+        ("max_epochs", a.max_epochs == b.max_epochs),
         ("tolerances", a.tolerances == b.tolerances),
         ("max_iterations", a.max_iterations == b.max_iterations),
         ("max_operator_calls", a.max_operator_calls == b.max_operator_calls),

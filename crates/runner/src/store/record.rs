@@ -1,53 +1,21 @@
-//! What is stored of one run. Changing these types needs a new format version and a migration.
+//! What is stored of one run. A new field needs a default; any other change to these types needs
+//! a new format version and a migration.
 
-use crate::metric::{Cost, Metric};
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use super::effort::{self, Effort};
+use super::real::Real;
+use serde::{Deserialize, Serialize};
 
-/// A number that may be infinite or NaN, which JSON can only hold as text.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Real(pub f64);
-
-impl Serialize for Real {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.is_finite() {
-            serializer.serialize_f64(self.0)
-        } else {
-            serializer.collect_str(&self.0)
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Real {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Visitor;
-        impl de::Visitor<'_> for Visitor {
-            type Value = Real;
-
-            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-                f.write_str("a number")
-            }
-
-            fn visit_f64<E>(self, value: f64) -> Result<Real, E> {
-                Ok(Real(value))
-            }
-
-            fn visit_str<E: de::Error>(self, text: &str) -> Result<Real, E> {
-                text.parse().map(Real).map_err(E::custom)
-            }
-        }
-        deserializer.deserialize_any(Visitor)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Status {
     Converged,
     MaxIterations,
     MaxOperatorCalls,
+    MaxEpochs,
     MaxSeconds,
     Diverged,
     Unsupported,
+    #[default]
     Failed,
 }
 
@@ -57,6 +25,7 @@ impl Status {
             Self::Converged => "converged",
             Self::MaxIterations => "max-iterations",
             Self::MaxOperatorCalls => "max-operator-calls",
+            Self::MaxEpochs => "max-epochs",
             Self::MaxSeconds => "max-seconds",
             Self::Diverged => "diverged",
             Self::Unsupported => "unsupported",
@@ -70,29 +39,6 @@ impl Status {
     }
 }
 
-/// The work done up to some iteration: iterations, operator calls, resolvent calls, seconds.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Effort(pub u64, pub u64, pub u64, pub f64);
-
-impl Effort {
-    pub fn iterations(self) -> u64 {
-        self.0
-    }
-
-    pub fn counts(self) -> [u64; 3] {
-        [self.0, self.1, self.2]
-    }
-
-    pub fn cost(self, cost: Cost) -> f64 {
-        match cost {
-            Cost::Iterations => self.0 as f64,
-            Cost::OperatorCalls => self.1 as f64,
-            Cost::ResolventCalls => self.2 as f64,
-            Cost::Seconds => self.3,
-        }
-    }
-}
-
 /// The state of a run at one iteration.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
@@ -102,16 +48,54 @@ pub(crate) struct Snapshot {
     pub feasibility: Option<Real>,
 }
 
-/// The hardware that a time was measured on.
+/// The conditions that a time was measured under.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Machine {
     pub cpu: String,
     pub simd: String,
     pub threads: usize,
+    /// The runs that could go on at once; 0 if that was not recorded.
+    #[serde(default)]
+    pub jobs: usize,
+}
+
+/// What had to hold, beside the metric, for a run to count as converged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Guard {
+    /// The metric itself shows that the point is near a solution.
+    #[default]
+    Needless,
+    /// The certificate is about a nearby point, so the fixed-point residual must be small too.
+    Certificate,
+    Residual,
+    KktError,
+    /// The config asked for first crossings.
+    Off,
+}
+
+impl Guard {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Needless => "",
+            Self::Certificate | Self::Residual => "fixed-point-residual",
+            Self::KktError => "kkt-error",
+            Self::Off => "off",
+        }
+    }
+}
+
+/// The solution that metrics were taken against, unless it is exact.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct ReferenceQuality {
+    /// Completes "a solution ...".
+    pub source: String,
+    pub residual: Real,
+    pub is_verified: bool,
 }
 
 /// A run without its curves.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct RunResult {
     /// Why the run ended.
     pub status: Status,
@@ -128,16 +112,44 @@ pub(crate) struct RunResult {
     pub notes: Vec<String>,
     /// Whether the certificate stands in for the tangent residual.
     pub uses_certificate: bool,
-    /// The residual of the computed solution that metrics were taken against.
-    pub reference_residual: Option<Real>,
+    pub reference: Option<ReferenceQuality>,
+    /// For each metric that is taken against that solution, the least value that it can show.
+    #[serde(default)]
+    pub floors: Vec<(String, Real)>,
     pub dim: usize,
     pub machine: Machine,
+    /// When the invocation that computed it began, in microseconds since 1970; 0 if not recorded.
+    #[serde(default)]
+    pub occasion: u64,
+    #[serde(default)]
+    pub is_proven: bool,
+    /// What the user should know about the method in this run.
+    #[serde(default)]
+    pub method_notes: Vec<String>,
+    /// The metric at the start, where it has a value there.
+    pub initial: Option<Real>,
+    #[serde(default)]
+    pub guard: Guard,
+    /// Whether the guard refused a point whose metric met a tolerance.
+    #[serde(default)]
+    pub was_held_back: bool,
+    /// Whether the method drew random numbers, and whether it called components of `F`.
+    #[serde(default)]
+    pub is_random: bool,
+    #[serde(default)]
+    pub is_sampled: bool,
+    /// Whether the metric was checked about once an epoch, and not after every iteration.
+    #[serde(default)]
+    pub is_checked_by_epoch: bool,
 }
 
 impl RunResult {
-    /// The status and state for the tolerance at `level`.
-    pub fn outcome(&self, level: usize) -> (Status, Option<Snapshot>) {
-        self.hits.get(level).map_or((self.status, self.last), |hit| (Status::Converged, Some(*hit)))
+    pub fn floor(&self, metric: &str) -> f64 {
+        self.floors.iter().find(|(name, _)| name == metric).map_or(0.0, |(_, floor)| floor.0)
+    }
+
+    pub fn has_solves(&self) -> bool {
+        self.last.is_some_and(|last| last.effort.solves > 0)
     }
 }
 
@@ -148,13 +160,14 @@ pub(crate) struct Stretch(pub Real, pub Real, pub Real);
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Trace {
     /// The end of each stretch.
+    #[serde(with = "effort")]
     pub efforts: Vec<Effort>,
-    pub curves: Vec<(Metric, Vec<Stretch>)>,
+    pub curves: Vec<(String, Vec<Stretch>)>,
 }
 
 impl Trace {
-    pub fn curve(&self, metric: Metric) -> Option<&[Stretch]> {
-        self.curves.iter().find(|(traced, _)| *traced == metric).map(|(_, curve)| &curve[..])
+    pub fn curve(&self, metric: &str) -> Option<&[Stretch]> {
+        self.curves.iter().find(|(traced, _)| traced == metric).map(|(_, curve)| &curve[..])
     }
 }
 
@@ -169,19 +182,7 @@ pub(crate) struct Record {
 impl Record {
     /// A run that never took a step.
     pub fn without_steps(status: Status, message: String) -> Self {
-        let result = RunResult {
-            status,
-            message: Some(message),
-            hits: Vec::new(),
-            last: None,
-            derived: Vec::new(),
-            warnings: Vec::new(),
-            notes: Vec::new(),
-            uses_certificate: false,
-            reference_residual: None,
-            dim: 0,
-            machine: Machine::default(),
-        };
+        let result = RunResult { status, message: Some(message), ..RunResult::default() };
         Self { result, trace: Trace::default(), point: None }
     }
 }
@@ -190,5 +191,7 @@ impl Record {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Reference {
     pub point: Vec<f64>,
-    pub residual: Real,
+    pub source: String,
+    /// An estimate of its distance to a true solution, over its fixed-point residual.
+    pub sensitivity: Real,
 }

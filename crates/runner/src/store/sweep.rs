@@ -1,61 +1,45 @@
-//! What is stored of a sweep: all that the report needs besides the runs' records.
-//! Changing these types needs a new format version and a migration.
+//! What is stored of a sweep: all that the report needs besides the runs' records. A new field needs
+//! a default; any other change to these types needs a new format version and a migration.
 
-use crate::metric::{Cost, Metric, Named};
+use crate::metric::Metric;
+use crate::words::Named;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Start {
-    Normal,
-    Uniform,
-    Zero,
-    Given(Vec<f64>),
-}
-
-/// How every run of a sweep starts, is measured and stops.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// How every run of a sweep started, was measured and stopped.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Protocol {
-    pub start: Start,
-    pub metric: Metric,
+    /// Only ever compared and shown.
+    pub start: serde_json::Value,
+    pub metric: String,
     /// From the loosest to the tightest.
     pub tolerances: Vec<f64>,
+    /// Whether tolerances are shares of the metric at the start.
+    pub relative: bool,
+    /// Whether a first crossing counts without the guard.
+    pub is_unguarded: bool,
     pub max_iterations: u64,
     pub max_operator_calls: Option<u64>,
+    pub max_epochs: Option<f64>,
     pub max_seconds: Option<f64>,
     /// Further metrics that are recorded as curves.
-    pub traced: Vec<Metric>,
+    pub traced: Vec<String>,
+    /// The formula, or the version, of each of these that the user defined.
+    pub definitions: BTreeMap<String, String>,
     pub save_points: bool,
 }
 
 impl Protocol {
-    /// The whole budget from a normal start, with nothing further recorded.
-    pub fn new(metric: Metric, max_iterations: u64) -> Self {
-        Self {
-            start: Start::Normal,
-            metric,
-            tolerances: Vec::new(),
-            max_iterations,
-            max_operator_calls: None,
-            max_seconds: None,
-            traced: Vec::new(),
-            save_points: false,
-        }
-    }
-
-    /// The tolerances, or one `None` where there are none.
-    pub fn levels(&self) -> Vec<Option<f64>> {
-        if self.tolerances.is_empty() {
-            vec![None]
-        } else {
-            self.tolerances.iter().copied().map(Some).collect()
-        }
+    /// `max_iterations`, unless it is only there because another budget is meant to end the runs.
+    pub fn iteration_limit(&self) -> Option<u64> {
+        Some(self.max_iterations).filter(|limit| *limit < 1_000_000_000_000)
     }
 }
 
 /// One problem or method of a sweep.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Subject {
     pub label: String,
     /// The problem's kind or the method's name.
@@ -69,52 +53,13 @@ pub(crate) struct Subject {
     /// Its table in the config, counted from 0, and the parameters that vary in that table.
     pub block: usize,
     pub axes: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Scale {
-    Semilog,
-    LogLog,
-}
-
-impl Named for Scale {
-    const NAMES: &[(&str, Self)] = &[("semilog", Self::Semilog), ("log-log", Self::LogLog)];
-}
-
-/// What the panels of one figure run over.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Panels {
-    Metrics,
-    Problems,
-}
-
-impl Named for Panels {
-    const NAMES: &[(&str, Self)] = &[("metrics", Self::Metrics), ("problems", Self::Problems)];
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct FigureSpec {
-    pub name: String,
-    pub title: Option<String>,
-    pub metrics: Vec<Metric>,
-    pub x: Vec<Cost>,
-    pub scale: Scale,
-    pub panels: Panels,
-    /// Draws a line proportional to `1/k^rate`.
-    pub reference_rate: Option<f64>,
-    /// The labels to draw; all if empty.
-    pub problems: Vec<String>,
-    pub methods: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct ReportSpec {
-    /// What rankings, profiles and speed-ups compare.
-    pub cost: Cost,
-    pub baseline: Option<String>,
-    pub figures: Vec<FigureSpec>,
+    /// For a problem: whether every seed has the same instance and the same start.
+    pub is_unseeded: bool,
+    /// For a method of a grid that is tuned: the label under which the grid is ranked.
+    pub entrant: Option<String>,
+    /// For a method: the variables that it traces.
+    pub watched: Vec<String>,
+    pub is_interpreted: bool,
 }
 
 /// A planned run. `key` hashes all that decides its result apart from the build.
@@ -143,7 +88,11 @@ pub(crate) struct Sweep {
     /// The config as it was written.
     pub source: String,
     pub protocol: Protocol,
-    pub report: ReportSpec,
+    /// See `presentation.rs`.
+    pub presentation: serde_json::Value,
+    /// What is odd about the config.
+    #[serde(default)]
+    pub remarks: Vec<String>,
     pub problems: Vec<Subject>,
     pub methods: Vec<Subject>,
     pub runs: Vec<RunRef>,
@@ -151,6 +100,13 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// The built-in metric that `name` stands for, unless the user has one of that name.
+    pub fn builtin_metric(&self, name: &str) -> Option<Metric> {
+        let is_watched =
+            self.methods.iter().any(|method| method.watched.iter().any(|watched| watched == name));
+        Metric::named(name).filter(|_| !is_watched && !self.protocol.definitions.contains_key(name))
+    }
+
     pub fn describe(&self, run: &RunRef) -> String {
         format!(
             "{} / {} / seed {}",

@@ -1,0 +1,190 @@
+//! The folder `store/` inside an output folder: one file for each run, and one for the sweep.
+
+use super::file::{Unreadable, digest, load, save};
+use super::migrate;
+use super::record::{Record, Reference, RunResult, Status};
+use super::sweep::{RunRef, Sweep};
+use crate::error::bad_input;
+use anyhow::Result;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+pub(crate) struct Store {
+    /// The output folder.
+    pub folder: PathBuf,
+    root: PathBuf,
+    warnings: Mutex<BTreeSet<String>>,
+}
+
+impl Store {
+    /// Touches nothing on disk, and refuses a store from a later release.
+    pub fn open(folder: &Path) -> Result<Self> {
+        let store =
+            Self { folder: folder.into(), root: folder.join("store"), warnings: Mutex::default() };
+        match load::<serde::de::IgnoredAny>(&store.sweep_path(), &|_| {}) {
+            Err(cause @ Unreadable::Newer(_)) => {
+                Err(bad_input(format!("{} {cause}", store.sweep_path().display())))
+            }
+            _ => Ok(store),
+        }
+    }
+
+    /// `None`, with a warning that names the file unless it is simply absent.
+    fn load_or_warn<T: DeserializeOwned>(
+        &self,
+        path: &Path,
+        migrate: &dyn Fn(&mut Value),
+        owner: impl FnOnce() -> String,
+    ) -> Option<T> {
+        let cause = match load(path, migrate) {
+            Ok(value) => return Some(value),
+            Err(Unreadable::Absent) => return None,
+            Err(cause) => cause,
+        };
+        let warning = format!(
+            "{} {cause}; {} counts as missing until `run` recomputes it",
+            path.display(),
+            owner()
+        );
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
+        None
+    }
+
+    /// The damaged files that have been met since the last call.
+    pub fn take_warnings(&self) -> BTreeSet<String> {
+        std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn sweep_path(&self) -> PathBuf {
+        self.root.join("sweep.jsonl")
+    }
+
+    fn run_path(&self, run: &RunRef) -> PathBuf {
+        self.root.join("runs").join(format!("{}-{}.jsonl", run.key, run.build))
+    }
+
+    fn reference_path(&self, key: &str) -> PathBuf {
+        self.root.join("references").join(format!("{key}.jsonl"))
+    }
+
+    pub fn has_sweep(&self) -> bool {
+        self.sweep_path().exists()
+    }
+
+    pub fn sweep(&self) -> Result<Sweep> {
+        let path = self.sweep_path();
+        let sweep: Sweep = load(&path, &migrate::sweep).map_err(|cause| match cause {
+            Unreadable::Absent => bad_input(format!(
+                "{} holds no sweep: {} {cause}",
+                self.folder.display(),
+                path.display()
+            )),
+            _ => bad_input(format!(
+                "{} {cause}; `monobench run` writes it again and reuses the stored runs",
+                path.display()
+            )),
+        })?;
+        let is_hash = |text: &str| text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let is_sound = |run: &RunRef| {
+            run.problem < sweep.problems.len()
+                && run.method < sweep.methods.len()
+                && is_hash(&run.key)
+                && is_hash(&run.build)
+        };
+        if sweep.runs.iter().all(is_sound) {
+            Ok(sweep)
+        } else {
+            Err(bad_input(format!("{} is damaged", path.display())))
+        }
+    }
+
+    /// Makes `sweep` the one that `report` shows. The description of one with other runs is kept.
+    pub fn save_sweep(&self, sweep: &Sweep) -> Result<()> {
+        let path = self.sweep_path();
+        let earlier =
+            self.load_or_warn::<Sweep>(&path, &migrate::sweep, || "the sweep's description".into());
+        if let Some(earlier) = earlier.filter(|earlier| earlier.runs != sweep.runs) {
+            let name = digest(&serde_json::to_vec(&earlier.runs)?);
+            save(&self.root.join("earlier").join(name).join("sweep.jsonl"), &earlier)?;
+        }
+        save(&path, sweep)
+    }
+
+    pub fn record(&self, sweep: &Sweep, run: &RunRef) -> Option<Record> {
+        self.load_run(sweep, run)
+    }
+
+    fn load_run<T: DeserializeOwned>(&self, sweep: &Sweep, run: &RunRef) -> Option<T> {
+        let migrate = |old: &mut Value| migrate::record(old, &sweep.methods[run.method].name);
+        self.load_or_warn(&self.run_path(run), &migrate, || sweep.describe(run))
+    }
+
+    /// Removes a record that is about to be computed again, so that it cannot outlive an interruption.
+    pub fn discard(&self, run: &RunRef) {
+        let _ = fs::remove_file(self.run_path(run));
+    }
+
+    /// Whether `run` need not be computed again. A failed run is tried again.
+    pub fn is_done(&self, sweep: &Sweep, run: &RunRef) -> bool {
+        #[derive(Deserialize)]
+        struct WithoutCurves {
+            result: RunResult,
+        }
+        let stored = self.load_run::<WithoutCurves>(sweep, run);
+        stored.is_some_and(|stored| stored.result.status != Status::Failed)
+    }
+
+    pub fn save_record(&self, run: &RunRef, record: &Record) -> Result<()> {
+        save(&self.run_path(run), record)
+    }
+
+    pub fn reference(&self, key: &str) -> Option<Reference> {
+        self.load_or_warn(&self.reference_path(key), &|_| {}, || "this reference solution".into())
+    }
+
+    pub fn save_reference(&self, key: &str, reference: &Reference) -> Result<()> {
+        save(&self.reference_path(key), reference)
+    }
+
+    /// Waits until no other process is writing this folder's reports, where the file system has
+    /// locks. Without them each file is still whole.
+    pub fn lock(&self) -> Option<fs::File> {
+        let file =
+            fs::File::options().create(true).append(true).open(self.root.join("lock")).ok()?;
+        file.lock().ok().map(|()| file)
+    }
+
+    /// Records the files that a report of `sweep` made, and removes the earlier ones that it did
+    /// not make. Unless `is_complete`, those of an earlier report of the same sweep stay.
+    pub fn replace_outputs(
+        &self,
+        sweep: &Sweep,
+        files: Vec<String>,
+        is_complete: bool,
+    ) -> Result<()> {
+        let path = self.root.join("outputs.jsonl");
+        let shown = digest(&serde_json::to_vec(&(
+            &sweep.runs,
+            &sweep.problems,
+            &sweep.methods,
+            &sweep.presentation,
+        ))?);
+        let (shown_before, earlier): (String, BTreeSet<String>) =
+            load(&path, &|_| {}).unwrap_or_default();
+        let mut files = BTreeSet::from_iter(files);
+        if !is_complete && shown == shown_before {
+            files.extend(earlier.iter().cloned());
+        }
+        for old in earlier.difference(&files) {
+            if Path::new(old).components().all(|part| matches!(part, Component::Normal(_))) {
+                let _ = fs::remove_file(self.folder.join(old));
+            }
+        }
+        save(&path, &(shown, files))
+    }
+}
