@@ -1,13 +1,75 @@
 //! The `[[figure]]` tables.
 
 use super::item::{Item, Table};
-use crate::metric::{Cost, Metric};
-use crate::store::{FigureSpec, Panels, Scale};
+use super::method::MethodSpec;
+use super::metrics::Measures;
+use super::problem::ProblemSpec;
+use crate::metric::Cost;
+use crate::presentation::{COLUMN_WIDTH, FULL_WIDTH, FigureSpec, Scale};
 use anyhow::Result;
-use monobench_methods::{Kind, names};
+use monobench_methods::{Kind, Settings, Value, names};
+use std::collections::BTreeSet;
 
-const KEYS: &[&str] =
-    &["name", "title", "metric", "x", "scale", "panels", "reference_rate", "problems", "methods"];
+const KEYS: &[&str] = &[
+    "name",
+    "title",
+    "caption",
+    "metric",
+    "x",
+    "scale",
+    "panels",
+    "reference_rate",
+    "problems",
+    "methods",
+    "highlight",
+    "color_by",
+    "size",
+    "height",
+    "columns",
+    "xlim",
+    "ylim",
+    "xlabel",
+    "ylabel",
+    "legend",
+    "bands",
+];
+
+/// What a figure can refer to.
+pub(super) struct Known<'a> {
+    pub measures: &'a Measures,
+    /// The sweep's own.
+    pub metric: &'a str,
+    pub problems: &'a [ProblemSpec],
+    pub methods: &'a [MethodSpec],
+}
+
+fn parameters<'a>(settings: impl Iterator<Item = &'a Settings>) -> BTreeSet<&'a str> {
+    settings.flat_map(|settings| settings.iter().map(|(name, _)| name)).collect()
+}
+
+impl Known<'_> {
+    /// Those of tuned grids too.
+    pub fn method_labels(&self) -> Vec<&str> {
+        let entrants: BTreeSet<&str> =
+            self.methods.iter().filter_map(|spec| spec.entrant.as_deref()).collect();
+        self.methods.iter().map(|spec| spec.variant.label.as_str()).chain(entrants).collect()
+    }
+
+    /// The labels that `item` names. A method's name stands for all its variants.
+    fn methods(&self, item: Item) -> Result<Vec<String>> {
+        let named = |element: Item| {
+            label(element, &self.method_labels()).map(|label| vec![label]).or_else(|error| {
+                let text = element.text()?;
+                let variants = self.methods.iter().filter(|spec| spec.method.is_named(text));
+                let labels: Vec<String> = variants
+                    .map(|spec| spec.entrant.as_ref().unwrap_or(&spec.variant.label).clone())
+                    .collect();
+                if labels.is_empty() { Err(error) } else { Ok(labels) }
+            })
+        };
+        Ok(item.distinct(named)?.concat())
+    }
+}
 
 /// The one of `labels` that `item` names.
 pub(super) fn label(item: Item, labels: &[&str]) -> Result<String> {
@@ -23,48 +85,105 @@ pub(super) fn label(item: Item, labels: &[&str]) -> Result<String> {
 }
 
 /// What is drawn when the config has no `[[figure]]`.
-pub(super) fn default(metric: Metric) -> FigureSpec {
+pub(super) fn default(metric: &str) -> FigureSpec {
     FigureSpec {
         name: "curves".into(),
-        title: None,
-        metrics: vec![metric],
+        metrics: vec![metric.into()],
         x: vec![Cost::OperatorCalls, Cost::Seconds],
-        scale: Scale::LogLog,
-        panels: Panels::Metrics,
-        reference_rate: None,
-        problems: Vec::new(),
-        methods: Vec::new(),
+        has_default_x: true,
+        panels: "metrics".into(),
+        ..FigureSpec::default()
     }
 }
 
-pub(super) fn read(
-    mut table: Table,
-    metric: Metric,
-    problems: &[&str],
-    methods: &[&str],
-) -> Result<FigureSpec> {
-    let default = default(metric);
-    let mut labels =
-        |key, known| table.read(&[key], |item| item.distinct(|element| label(element, known)));
-    let (problems, methods) = (
-        labels("problems", problems)?.unwrap_or_default(),
-        labels("methods", methods)?.unwrap_or_default(),
+fn one_of<'a>(
+    item: Item,
+    what: &str,
+    choices: impl IntoIterator<Item = &'a str> + Clone,
+) -> Result<String> {
+    let text = item.text()?;
+    let exact = choices.clone().into_iter().find(|choice| *choice == text);
+    let found =
+        exact.or_else(|| choices.clone().into_iter().find(|choice| names::same(choice, text)));
+    found.map(String::from).ok_or_else(|| item.error(names::unknown(what, text, choices)))
+}
+
+fn width(item: Item) -> Result<f64> {
+    if !item.is_text() {
+        return item.number(Kind::Between(140.0, 2000.0));
+    }
+    let word = item.value(Kind::Choice(&["column", "one-column", "full", "full-width"]))?;
+    Ok(if matches!(word, Value::Text(word) if word.starts_with("full")) {
+        FULL_WIDTH
+    } else {
+        COLUMN_WIDTH
+    })
+}
+
+fn limits(item: Item, is_log: bool) -> Result<(f64, f64)> {
+    let kind = if is_log { Kind::Between(1e-300, 1e300) } else { Kind::Between(-1e300, 1e300) };
+    let wanted =
+        if is_log { "two positive numbers, as the axis is logarithmic" } else { "two numbers" };
+    match item.list().into_iter().map(|end| end.number(kind).ok()).collect::<Vec<_>>()[..] {
+        [Some(low), Some(high)] if low < high => Ok((low, high)),
+        _ => Err(item.error(format!("`{}` must be {wanted}, the smaller first", item.key))),
+    }
+}
+
+pub(super) fn read(mut table: Table, known: &Known) -> Result<FigureSpec> {
+    let default = default(known.metric);
+    let text = |item: Item| item.text().map(String::from);
+    let problems: Vec<&str> =
+        known.problems.iter().map(|spec| spec.variant.label.as_str()).collect();
+    let of_methods = parameters(known.methods.iter().map(|spec| &spec.variant.settings));
+    let of_problems = parameters(known.problems.iter().map(|spec| &spec.variant.settings));
+    let panels = ["metrics", "problems"].into_iter().chain(of_methods.union(&of_problems).copied());
+    let (x, scale) = (
+        table.read(&["x"], |item| item.distinct(Item::named))?,
+        table.read(&["scale"], Item::named)?.unwrap_or_default(),
     );
+    let metrics = table
+        .read(&["metric", "metrics"], |item| {
+            item.distinct(|name| Ok(known.measures.named(name)?.name))
+        })?
+        .unwrap_or(default.metrics);
+    let y_labels = |item: Item| match item.list().len() {
+        len if len == 1 || len == metrics.len() => item.list().into_iter().map(text).collect(),
+        _ => Err(item.error("`ylabel` must be one text, or one for each metric")),
+    };
     let figure = FigureSpec {
-        name: table.read(&["name"], Item::text)?.map_or(default.name, String::from),
-        title: table.read(&["title"], Item::text)?.map(String::from),
-        metrics: table
-            .read(&["metric", "metrics"], |item| item.distinct(Item::named))?
-            .unwrap_or(default.metrics),
-        x: table
-            .read(&["x"], |item| item.distinct(Item::named))?
-            .unwrap_or(vec![Cost::OperatorCalls]),
-        scale: table.read(&["scale"], Item::named)?.unwrap_or(default.scale),
-        panels: table.read(&["panels"], Item::named)?.unwrap_or(default.panels),
-        reference_rate: table
-            .read(&["reference_rate"], |item| item.number(Kind::Between(0.0, 20.0)))?,
-        problems,
-        methods,
+        name: table.read(&["name"], text)?.unwrap_or(default.name),
+        title: table.read(&["title"], text)?,
+        caption: table.read(&["caption"], text)?,
+        has_default_x: x.is_none(),
+        x: x.unwrap_or(vec![Cost::OperatorCalls]),
+        scale,
+        panels: table
+            .read(&["panels", "panels_by"], |item| one_of(item, "panels", panels))?
+            .unwrap_or(default.panels),
+        reference_rates: table
+            .read(&["reference_rate", "reference_rates"], |item| {
+                item.distinct(|rate| rate.number(Kind::Between(0.0, 20.0)))
+            })?
+            .unwrap_or_default(),
+        problems: table
+            .read(&["problems"], |item| item.distinct(|element| label(element, &problems)))?
+            .unwrap_or_default(),
+        methods: table.read(&["methods"], |item| known.methods(item))?.unwrap_or_default(),
+        highlight: table.read(&["highlight"], |item| known.methods(item))?.unwrap_or_default(),
+        colour_by: table.read(&["color_by", "colour_by"], |item| {
+            one_of(item, "parameter of a method", of_methods.iter().copied())
+        })?,
+        width: table.read(&["size", "width"], width)?,
+        height: table.read(&["height"], |item| item.number(Kind::Between(70.0, 1000.0)))?,
+        columns: table.read(&["columns"], |item| Ok(item.count(1, 6)? as usize))?,
+        x_limits: table.read(&["xlim", "x_limits"], |item| limits(item, scale == Scale::LogLog))?,
+        y_limits: table.read(&["ylim", "y_limits"], |item| limits(item, scale != Scale::Linear))?,
+        x_label: table.read(&["xlabel"], text)?,
+        y_labels: table.read(&["ylabel"], y_labels)?.unwrap_or_default(),
+        legend: table.read(&["legend"], Item::named)?.unwrap_or_default(),
+        bands: table.read(&["bands"], Item::flag)?,
+        metrics,
     };
     table.finish(KEYS).map(|()| figure)
 }

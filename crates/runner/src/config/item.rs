@@ -1,7 +1,8 @@
 //! Typed access to parsed TOML, with every error pointing at its place.
 
-use super::Source;
-use crate::metric::Named;
+use super::limits::TOP_KEYS;
+use super::source::Source;
+use crate::words::Named;
 use anyhow::{Error, Result};
 use monobench_methods::{Kind, Value, names};
 use monobench_problems::is_undecoded;
@@ -50,6 +51,11 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Removes the key that is spelled exactly so.
+    pub fn take_exactly(&mut self, key: &str) -> Option<Item<'a>> {
+        self.items.extract_if(.., |item| item.key == key).next()
+    }
+
     /// Takes and reads an optional key.
     pub fn read<T>(
         &mut self,
@@ -87,12 +93,17 @@ impl<'a> Item<'a> {
         self.source.error(self.span().start, cause)
     }
 
+    /// An error at byte `offset` of its text.
+    pub fn error_within(&self, offset: usize, cause: impl Display) -> Error {
+        self.source.error(self.source.offset_in_string(self.span(), offset), cause)
+    }
+
     pub fn key_error(&self, cause: impl Display) -> Error {
         self.source.error(self.key_offset, cause)
     }
 
     pub fn unknown_key(&self, known: &[&str]) -> Error {
-        let is_misplaced = super::TOP_KEYS.contains(&self.key) && !known.contains(&self.key);
+        let is_misplaced = TOP_KEYS.contains(&self.key) && !known.contains(&self.key);
         if is_misplaced && self.key != "name" {
             return self.key_error(format!(
                 "`{}` applies to the whole sweep; move it above the first [[...]] table",
@@ -112,6 +123,10 @@ impl<'a> Item<'a> {
 
     pub fn is_list(&self) -> bool {
         self.value.get_ref().is_array()
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.get_ref().is_table()
     }
 
     pub fn is_text(&self) -> bool {
@@ -175,6 +190,13 @@ impl<'a> Item<'a> {
     /// A number, switch or text that fits `kind`.
     pub fn value(self, kind: Kind) -> Result<Value> {
         let value = match self.value.get_ref() {
+            _ if kind == Kind::Names => {
+                let name = |element: Self| match element.is_text() {
+                    true => element.text().map(String::from),
+                    false => element.count(0, u32::MAX.into()).map(|number| number.to_string()),
+                };
+                Value::Names(self.distinct(name)?)
+            }
             DeValue::Integer(integer) => Value::Number(
                 i128::from_str_radix(integer.as_str(), integer.radix())
                     .map_or(f64::INFINITY, |x| x as f64),
@@ -204,9 +226,8 @@ impl<'a> Item<'a> {
 
     pub fn named<T: Named>(self) -> Result<T> {
         let text = self.text()?;
-        let found = T::NAMES.iter().find(|(name, _)| names::same(name, text));
         let unknown =
             || self.error(names::unknown(self.key, text, T::NAMES.iter().map(|(name, _)| *name)));
-        found.map(|(_, variant)| *variant).ok_or_else(unknown)
+        T::named(text).ok_or_else(unknown)
     }
 }

@@ -7,6 +7,7 @@ use std::fmt::Display;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use unicode_width::UnicodeWidthStr;
 
 const MAX_BYTES: u64 = 64 << 20;
@@ -15,9 +16,28 @@ pub(crate) struct Source {
     /// Names the file in messages. Its stem is the default name, and paths start from its folder.
     pub path: PathBuf,
     pub text: String,
+    remarks: Mutex<Vec<String>>,
 }
 
 impl Source {
+    pub fn new(path: PathBuf, text: String) -> Self {
+        Self { path, text, remarks: Mutex::default() }
+    }
+
+    /// Keeps a warning about the line at `offset`.
+    pub fn remark(&self, offset: usize, text: impl Display) {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        let remark = format!("{name}:{}: {text}", self.line_of(offset));
+        let mut remarks = self.remarks.lock().unwrap_or_else(PoisonError::into_inner);
+        if !remarks.contains(&remark) {
+            remarks.push(remark);
+        }
+    }
+
+    pub fn remarks(&self) -> Vec<String> {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         let read = std::fs::File::open(path)
@@ -30,7 +50,7 @@ impl Source {
                 "{} is beyond the limit of 64 MiB for a config",
                 path.display()
             ))),
-            Ok(_) => Ok(Self { path: path.into(), text: decode_text(&bytes) }),
+            Ok(_) => Ok(Self::new(path.into(), decode_text(&bytes))),
         }
     }
 
@@ -67,9 +87,13 @@ impl Source {
         ))
     }
 
-    /// The offset in the file of byte `offset` of the value of the TOML string at `span`.
+    /// The offset in the file of byte `offset` of the value of the TOML string at `span`. Any other
+    /// value gives its start.
     pub fn offset_in_string(&self, span: Range<usize>, offset: usize) -> usize {
         let raw = &self.text[span.clone()];
+        if !raw.starts_with(['"', '\'']) {
+            return span.start;
+        }
         let has_escapes = raw.starts_with('"');
         let mut rest = match raw.strip_prefix("\"\"\"").or_else(|| raw.strip_prefix("'''")) {
             Some(inner) => inner.strip_prefix('\n').unwrap_or(inner),

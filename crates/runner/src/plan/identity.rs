@@ -1,8 +1,10 @@
-//! What makes two problems, or two methods, the same.
+//! What makes two problems, two methods or two sets of rules the same.
 
-use crate::config::{MethodSpec, ProblemSpec, Variant};
-use crate::store::{Subject, digest};
+use crate::config::{Config, Definition, MethodSpec, ProblemSpec, Start, Variant};
+use crate::registry::Origin;
+use crate::store::{Protocol, Subject, digest};
 use monobench_methods::{Param, Settings, Value};
+use serde_json::json;
 use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -14,12 +16,12 @@ pub(crate) fn data_digests(
 ) -> Result<Vec<String>, String> {
     let mut digests = Vec::new();
     for (_, value) in settings.iter() {
-        let Value::File(path) = value else { continue };
+        let Some(path) = value.path() else { continue };
         if !known.contains_key(path) {
             let hash = File::open(path)
                 .and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize()));
             let hash = hash.map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-            known.insert(path.clone(), hash.to_hex().to_string());
+            known.insert(path.into(), hash.to_hex().to_string());
         }
         digests.push(known[path].clone());
     }
@@ -41,6 +43,7 @@ fn subject(
     for (key, value) in variant.settings.iter() {
         description += &match value {
             Value::File(_) => format!(" {key:?}=file{:?}", data.next()),
+            Value::FileWith(_, options) => format!(" {key:?}=file{:?} {options:?}", data.next()),
             _ => format!(" {key:?}={value:?}"),
         };
     }
@@ -48,7 +51,12 @@ fn subject(
         Value::Rows(rows) if rows.iter().map(Vec::len).sum::<usize>() > 100 => {
             "(in the config)".into()
         }
+        Value::Text(text) if text.contains('\n') => "(in the config)".into(),
         Value::File(path) => path.strip_prefix(folder).unwrap_or(path).display().to_string(),
+        Value::FileWith(path, options) => {
+            Value::FileWith(path.strip_prefix(folder).unwrap_or(path).into(), options.clone())
+                .to_string()
+        }
         _ => value.to_string(),
     };
     Subject {
@@ -60,15 +68,89 @@ fn subject(
             && Settings::new().resolve(params).as_ref() == Ok(&variant.settings),
         block: variant.block,
         axes: variant.axes.clone(),
+        ..Subject::default()
     }
 }
 
-pub(super) fn problem(spec: &ProblemSpec, data: &[String], folder: &Path) -> Subject {
-    subject(spec.kind.name(), spec.kind.name(), spec.kind.params(), &spec.variant, data, folder)
+fn version(origin: &Origin) -> String {
+    match origin {
+        Origin::Interpreted(Some(version)) => format!(" version {version}"),
+        _ => String::new(),
+    }
+}
+
+pub(super) fn problem(spec: &ProblemSpec, data: &[String], config: &Config) -> Subject {
+    let (name, folder) = (spec.kind.name(), config.source.folder());
+    Subject {
+        is_unseeded: !spec.is_random() && !spec.start(&config.rules.start).is_random(),
+        is_interpreted: spec.origin != Origin::Compiled,
+        ..subject(
+            name,
+            &(name.to_string() + &version(&spec.origin)),
+            spec.kind.params(),
+            &spec.variant,
+            data,
+            folder,
+        )
+    }
 }
 
 pub(super) fn method(spec: &MethodSpec) -> Subject {
     let name = spec.method.name();
-    let definition = spec.formula.as_ref().map_or(name.into(), |texts| format!("{texts:?}"));
-    subject(name, &definition, spec.method.params(), &spec.variant, &[], Path::new(""))
+    let mut definition = name.to_string() + &version(&spec.origin);
+    if let Some(formula) = spec.typed.as_ref().map(|typed| &typed.formula) {
+        definition = format!("{:?}", [&formula.init, &formula.update, &formula.output]);
+        let more = (&formula.average_of, &formula.average_weight, &formula.needs);
+        definition.extend((more != (&None, &None, &Vec::new())).then(|| format!("{more:?}")));
+    }
+    let mut subject =
+        subject(name, &definition, spec.method.params(), &spec.variant, &[], Path::new(""));
+    if !spec.watch.is_empty() {
+        subject.identity = digest(format!("{} {:?}", subject.identity, spec.watch).as_bytes());
+    }
+    Subject {
+        entrant: spec.entrant.clone(),
+        watched: spec.watch.clone(),
+        is_interpreted: spec.origin != Origin::Compiled,
+        ..subject
+    }
+}
+
+pub(super) fn protocol(Config { rules, source, .. }: &Config) -> anyhow::Result<Protocol> {
+    let start = match &rules.start {
+        Start::Given(Value::Rows(rows)) => json!({ "given": rows.concat() }),
+        Start::Given(Value::Text(formula)) => json!({ "formula": formula }),
+        Start::Given(file) => {
+            let digests =
+                data_digests(&Settings::new().with("start", file.clone()), &mut HashMap::new());
+            let options = if let Value::FileWith(_, options) = file {
+                format!("{options:?}")
+            } else {
+                String::new()
+            };
+            json!({ "file": digests.map_err(|error| source.error(rules.start_span.start, error))?, "options": options })
+        }
+        word => json!(format!("{word:?}").to_lowercase()),
+    };
+    let definitions = rules.measures().filter_map(|measure| match &measure.definition {
+        Definition::Formula(text, _) => Some((measure.name.clone(), text.clone())),
+        Definition::Registered(_, origin) => {
+            Some((measure.name.clone(), format!("a function{}", version(origin))))
+        }
+        _ => None,
+    });
+    Ok(Protocol {
+        start,
+        metric: rules.metric.name.clone(),
+        tolerances: rules.tolerances.clone(),
+        relative: rules.is_relative,
+        is_unguarded: !rules.is_guarded,
+        max_iterations: rules.max_iterations,
+        max_operator_calls: rules.max_operator_calls,
+        max_epochs: rules.max_epochs,
+        max_seconds: rules.max_seconds,
+        traced: rules.traced.iter().map(|measure| measure.name.clone()).collect(),
+        definitions: definitions.collect(),
+        save_points: rules.save_points,
+    })
 }

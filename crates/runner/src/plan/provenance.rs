@@ -1,20 +1,22 @@
 //! Facts about this program and this machine.
 
+use crate::registry::Host;
 use crate::store::Provenance;
 use anyhow::{Context, Result};
 use monobench_methods::kernels::SimdLevel;
 use std::fs::{self, File};
 use std::sync::OnceLock;
 
-/// A hash of the running executable, which covers methods from other crates, the compiler and
+/// A hash of the running executable or library, which covers methods from other crates, the compiler and
 /// every library.
-fn build() -> Result<String> {
+fn build(host: Option<&Host>) -> Result<String> {
     static BUILD: OnceLock<String> = OnceLock::new();
     if let Some(build) = BUILD.get() {
         return Ok(build.clone());
     }
     // The first still opens the running code after a rebuild has replaced the file.
-    let file = File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?));
+    let own = || File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?));
+    let file = host.map_or_else(own, |host| File::open(&host.library));
     let hash = file.and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize()));
     let hash = hash.context("cannot read this program's executable to identify the build")?;
     Ok(BUILD.get_or_init(|| hash.to_hex()[..16].into()).clone())
@@ -48,17 +50,6 @@ fn cpu() -> String {
         .unwrap_or(std::env::consts::ARCH.into())
 }
 
-/// The machine's memory, where the system tells.
-pub(crate) fn memory_bytes() -> Option<f64> {
-    Some(
-        1024.0
-            * system_fact("/proc/meminfo", "MemTotal")?
-                .trim_end_matches(" kB")
-                .parse::<f64>()
-                .ok()?,
-    )
-}
-
 /// The cores that this process may use, and no more than Slurm has allotted.
 pub(crate) fn default_jobs() -> usize {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -68,10 +59,10 @@ pub(crate) fn default_jobs() -> usize {
     cores.min(allotted.unwrap_or(cores)).max(1)
 }
 
-pub(super) fn current(jobs: usize) -> Result<Provenance> {
+pub(super) fn current(jobs: usize, host: Option<&Host>) -> Result<Provenance> {
     Ok(Provenance {
         version: env!("CARGO_PKG_VERSION").into(),
-        build: build()?,
+        build: build(host)?,
         git_commit: Some(env!("MONOBENCH_COMMIT").to_string()).filter(|commit| !commit.is_empty()),
         cpu: cpu(),
         simd: SimdLevel::active().name().into(),

@@ -1,0 +1,160 @@
+//! A whole config.
+
+use super::figure;
+use super::item::{Item, Table};
+use super::limits::{MAX_COUNT, MAX_RUNS, MAX_SEED, TOP_KEYS};
+use super::method::{self, MethodSpec};
+use super::metrics::Measures;
+use super::problem::{self, ProblemSpec};
+use super::rules::Rules;
+use super::source::Source;
+use crate::presentation::{Look, Presentation};
+use crate::registry::Host;
+use crate::{Error, Registry};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+use toml::de::DeTable;
+
+/// A sweep as its TOML file describes it, checked but not yet run.
+pub struct Config {
+    pub(crate) source: Source,
+    pub(crate) name: String,
+    pub(crate) seeds: Vec<u64>,
+    pub(crate) rules: Rules,
+    pub(crate) presentation: Presentation,
+    pub(crate) problems: Vec<ProblemSpec>,
+    pub(crate) methods: Vec<MethodSpec>,
+    pub(crate) host: Option<Host>,
+}
+
+impl Config {
+    /// Reads the config file at `path`, whose names `registry` resolves.
+    pub fn read(path: impl AsRef<Path>, registry: &Registry) -> Result<Self, Error> {
+        Ok(Self::of(Source::read(path.as_ref())?, registry)?)
+    }
+
+    /// As [`Config::read`], for a `text` that stands for the file at `path`.
+    pub fn parse(path: impl Into<PathBuf>, text: &str, registry: &Registry) -> Result<Self, Error> {
+        Ok(Self::of(Source::new(path.into(), text.replace("\r\n", "\n")), registry)?)
+    }
+
+    /// What is allowed but most likely a slip, each with its line.
+    pub fn warnings(&self) -> Vec<String> {
+        self.source.remarks()
+    }
+
+    /// Needs methods, but no problems, as `check` has its own.
+    pub(crate) fn of(source: Source, registry: &Registry) -> Result<Self> {
+        let (document, errors) = DeTable::parse_recoverable(&source.text);
+        if let Some(error) = errors
+            .iter()
+            .filter(|error| !is_greek_key(&source, error))
+            .min_by_key(|error| error.span().map(|span| span.start))
+        {
+            return Err(syntax_error(&source, error));
+        }
+        let mut top = Table::new(&source, 0, document.get_ref());
+        top.allow_only(TOP_KEYS)?;
+        let stem = source
+            .path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .replace(char::is_control, "?");
+        let name = top.read(&["name"], Item::text)?.map_or(stem, String::from);
+        let seeds = top.read(&["seeds"], seeds)?.unwrap_or(vec![0]);
+        let problems = problem::read_all(top.take(&["problem", "problems"])?, registry)?;
+        let methods = method::read_all(top.take(&["method", "methods"])?, registry)?;
+        if methods.is_empty() {
+            return Err(
+                source.error(0, "the config has no [[method]]; `monobench init` writes an example")
+            );
+        }
+        let runs = problems.len().saturating_mul(methods.len()).saturating_mul(seeds.len());
+        if runs > MAX_RUNS {
+            return Err(source.error(
+                methods[0].variant.offset,
+                format!("the sweep has {runs} runs, beyond the limit of {MAX_RUNS}"),
+            ));
+        }
+        let measures = Measures::read(top.take(&["metrics"])?, registry, &methods)?;
+        let mut rules = Rules::read(&mut top, &measures)?;
+        let known = figure::Known {
+            measures: &measures,
+            metric: &rules.metric.name,
+            problems: &problems,
+            methods: &methods,
+        };
+        let presentation = presentation(&mut top, &known)?;
+        top.finish(TOP_KEYS)?;
+        rules.trace(
+            presentation
+                .figures
+                .iter()
+                .flat_map(|figure| &figure.metrics)
+                .filter_map(|name| measures.find(name)),
+        );
+        drop(document);
+        Ok(Self {
+            source,
+            name,
+            seeds,
+            rules,
+            presentation,
+            problems,
+            methods,
+            host: registry.host.clone(),
+        })
+    }
+}
+
+/// TOML wants quotes around a key such as `α`, but nobody types them.
+fn is_greek_key(source: &Source, error: &toml::de::Error) -> bool {
+    let span = error.span().unwrap_or_default();
+    let text = &source.text
+        [source.text.floor_char_boundary(span.start)..source.text.ceil_char_boundary(span.end)];
+    error.message().starts_with("invalid unquoted key")
+        && !text.is_ascii()
+        && text.chars().all(char::is_alphanumeric)
+}
+
+fn syntax_error(source: &Source, error: &toml::de::Error) -> anyhow::Error {
+    let offset = error.span().map_or(0, |span| span.start);
+    let line = source.text.lines().nth(source.line_of(offset) - 1).unwrap_or("");
+    let code = line.split('#').next().unwrap_or("");
+    let hint = match () {
+        () if code.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        () if code.contains('\u{a0}') => "; this line has a no-break space, so retype its spaces",
+        () if code.contains(['−', '–']) => "; outside formulas, write a minus as `-`",
+        () if code.contains('\\') => "; put text with backslashes in 'single quotes'",
+        () => "",
+    };
+    source.error(offset, format!("{}{hint}", error.message().trim_end().replace('\n', "; ")))
+}
+
+fn seeds(item: Item) -> Result<Vec<u64>> {
+    if item.is_list() {
+        return item.distinct(|seed| seed.count(0, MAX_SEED));
+    }
+    match item.count(1, MAX_COUNT)? {
+        count if count > MAX_RUNS as u64 => {
+            Err(item.error(format!("{count} seeds are beyond the limit of {MAX_RUNS} runs")))
+        }
+        count => Ok((0..count).collect()),
+    }
+}
+
+fn presentation(top: &mut Table, known: &figure::Known) -> Result<Presentation> {
+    let figures = |item: Item| {
+        item.list().into_iter().map(|table| figure::read(table.table()?, known)).collect()
+    };
+    let styled = known.methods.iter().filter(|spec| spec.look != Look::default());
+    Ok(Presentation {
+        cost: top.read(&["cost"], Item::named)?,
+        baseline: top.read(&["baseline"], |item| figure::label(item, &known.method_labels()))?,
+        figures: top
+            .read(&["figure", "figures"], figures)?
+            .unwrap_or_else(|| vec![figure::default(known.metric)]),
+        looks: styled.map(|spec| (spec.variant.label.clone(), spec.look)).collect(),
+    })
+}

@@ -1,0 +1,244 @@
+//! The `[[method]]` tables.
+
+use super::grid::{Grid, Variant};
+use super::item::{Item, Table};
+use super::limits::TOP_KEYS;
+use super::look::colour;
+use super::source::Source;
+use super::tables::{read_each, required};
+use crate::presentation::Look;
+use crate::registry::{Origin, Registry};
+use anyhow::Result;
+use monobench_methods::{Formula, FormulaError, FormulaPart, Method, Need, Param, names};
+use monobench_problems::linear::algebra;
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+const KEYS: &[&str] = &["name", "label", "tune", "watch", "color", "line", "marker"];
+const FORMULA_KEYS: &[&str] = &[
+    "init",
+    "update",
+    "output",
+    "params",
+    "needs",
+    "average",
+    "average_of",
+    "average_weight",
+    "sampling",
+];
+
+/// A method's formula, and where its parts stand in the file.
+pub(crate) struct Typed {
+    pub formula: Formula,
+    spans: Vec<(FormulaPart, Range<usize>)>,
+}
+
+impl Typed {
+    fn offset(&self, source: &Source, error: &FormulaError) -> usize {
+        let span = |wanted| {
+            self.spans.iter().find(|(part, _)| *part == wanted).map(|(_, span)| span.clone())
+        };
+        match span(error.part) {
+            Some(span) => source.offset_in_string(span, error.offset),
+            None => span(FormulaPart::Update).map_or(0, |span| span.start),
+        }
+    }
+
+    pub fn error(&self, source: &Source, error: &FormulaError, context: &str) -> anyhow::Error {
+        source.error(self.offset(source, error), format!("{error}{context}"))
+    }
+}
+
+pub(crate) struct MethodSpec {
+    pub method: Arc<Method>,
+    pub origin: Origin,
+    pub typed: Option<Arc<Typed>>,
+    pub variant: Variant,
+    /// The label under which its grid is ranked, if that is tuned.
+    pub entrant: Option<String>,
+    pub watch: Vec<String>,
+    pub look: Look,
+}
+
+fn need(item: Item) -> Result<Need> {
+    let text = item.text()?;
+    let found = Need::NAMES.iter().find(|(name, _)| names::same(name, text));
+    found.map(|(_, need)| *need).ok_or_else(|| {
+        item.error(names::unknown("need", text, Need::NAMES.iter().map(|(name, _)| *name)))
+    })
+}
+
+/// Compiles the formula in `table`. Its `params` are returned, to become grid axes.
+fn formula<'a>(table: &mut Table<'a>, name: &str) -> Result<(Method, Typed, Vec<Item<'a>>)> {
+    let update = required(table, "update", "method")?;
+    let mut typed = Typed {
+        formula: Formula::new("", update.raw_text()?),
+        spans: vec![(FormulaPart::Update, update.span())],
+    };
+    let mut text = |key, part| {
+        let item = table.take(&[key])?;
+        typed.spans.extend(item.map(|item| (part, item.span())));
+        item.map(|item| item.raw_text().map(String::from)).transpose()
+    };
+    let (init, output) = (text("init", FormulaPart::Init)?, text("output", FormulaPart::Output)?);
+    let average = (
+        text("average_of", FormulaPart::AverageOf)?,
+        text("average_weight", FormulaPart::AverageWeight)?,
+    );
+    let params = table.read(&["params"], |item| Ok(item.table()?.items))?.unwrap_or_default();
+    let watched = table
+        .items
+        .iter()
+        .find(|item| names::same(item.key, "watch"))
+        .map_or(Vec::new(), |item| item.list());
+    let formula = &mut typed.formula;
+    (formula.init, formula.output) = (init.unwrap_or_default(), output.unwrap_or("z".into()));
+    (formula.average_of, formula.average_weight, formula.algebra) =
+        (average.0, average.1, Some(algebra()));
+    formula.needs = table.read(&["needs"], |item| item.distinct(need))?.unwrap_or_default();
+    formula.params = params.iter().map(|item| item.key.into()).collect();
+    formula.watch =
+        watched.iter().map(|item| item.text().map(String::from)).collect::<Result<_>>()?;
+    typed.spans.extend(
+        params
+            .iter()
+            .enumerate()
+            .map(|(i, item)| (FormulaPart::Param(i), item.key_offset..item.key_offset)),
+    );
+    typed
+        .spans
+        .extend(watched.iter().enumerate().map(|(i, item)| (FormulaPart::Watch(i), item.span())));
+    let known = [KEYS, FORMULA_KEYS].concat();
+    if let Some(stray) =
+        table.items.iter().find(|item| !known.contains(&item.key) && item.key != "colour")
+    {
+        return Err(match names::closest(stray.key, known.iter().copied()) {
+            None if !TOP_KEYS.contains(&stray.key) => stray.key_error(format!(
+                "unknown key `{0}`; a formula's parameters go in `params = {{ {0} = ... }}`",
+                stray.key
+            )),
+            _ => stray.unknown_key(&known),
+        });
+    }
+    if let Some(clash) = params.iter().find(|item| item.key == "label") {
+        return Err(clash.key_error("`label` is taken; give the parameter another name"));
+    }
+    let method =
+        typed.formula.compile(name).map_err(|error| typed.error(table.source, &error, ""))?;
+    for warning in typed.formula.warnings() {
+        table
+            .source
+            .remark(typed.offset(table.source, &warning), format!("in `{name}`, {warning}"));
+    }
+    Ok((method, typed, params))
+}
+
+/// The points of the grid in `table`, for one method.
+fn expand<'a>(
+    mut table: Table<'a>,
+    block: usize,
+    (method, origin): (Method, Origin),
+    typed: Option<(Typed, Vec<Item<'a>>)>,
+) -> Result<Vec<MethodSpec>> {
+    let (typed, params) = typed.map(|(typed, params)| (Arc::new(typed), params)).unzip();
+    // A registered method's own parameter wins over a key of the harness.
+    let is_own = |key: &str| typed.is_none() && Param::find(method.params(), key).is_ok();
+    let mut take = |keys: &[&str]| {
+        table.take(&Vec::from_iter(keys.iter().copied().filter(|key| !is_own(key))))
+    };
+    let tune = take(&["tune"])?
+        .map(|item| item.flag().map(|is_tuned| is_tuned.then_some(item)))
+        .transpose()?
+        .flatten();
+    let watchable = |item: Item| {
+        let name = item.text()?;
+        let cause = || {
+            format!(
+                "`{}` has no `{name}` to watch; built-in methods whose step varies offer `step`",
+                method.name()
+            )
+        };
+        method
+            .watchable()
+            .iter()
+            .find(|known| *known == name)
+            .cloned()
+            .ok_or_else(|| item.error(cause()))
+    };
+    let watch = take(&["watch"])?.map_or(Ok(Vec::new()), |item| item.distinct(watchable))?;
+    let look = Look {
+        colour: take(&["color", "colour"])?.map(colour).transpose()?,
+        line: take(&["line"])?.map(Item::named).transpose()?,
+        marker: take(&["marker"])?.map(Item::named).transpose()?,
+    };
+    let names_average = typed.as_ref().is_some_and(|typed| {
+        typed.formula.average_of.is_some() || typed.formula.average_weight.is_some()
+    });
+    let with_default = |param: &Param| {
+        if names_average && param.name == "average" {
+            param.clone().or(true)
+        } else {
+            param.clone()
+        }
+    };
+    let inner: Vec<_> =
+        params.into_iter().flatten().map(|item| (item.key.to_string(), item)).collect();
+    let params: Vec<Param> = method.params().iter().map(with_default).collect();
+    let variants =
+        Grid { name: method.name(), params: &params, block, other_keys: KEYS, inner: &inner }
+            .expand(table)?;
+    if let Some(item) = tune.filter(|_| variants.len() == 1) {
+        item.source.remark(
+            item.key_offset,
+            format!(
+                "`{}` has no grid to tune over; give a parameter a list of values",
+                method.name()
+            ),
+        );
+    }
+    let (method, is_tuned) = (Arc::new(method), tune.is_some() && variants.len() > 1);
+    let spec = |variant: Variant| MethodSpec {
+        method: method.clone(),
+        origin: origin.clone(),
+        typed: typed.clone(),
+        entrant: is_tuned.then(|| variant.grid_label.clone()),
+        variant,
+        watch: watch.clone(),
+        look,
+    };
+    Ok(variants.into_iter().map(spec).collect())
+}
+
+fn read(mut table: Table, block: usize, registry: &Registry) -> Result<Vec<MethodSpec>> {
+    let names = required(&mut table, "name", "method")?;
+    if table.items.iter().any(|item| ["init", "update", "output"].contains(&item.key)) {
+        let (method, typed, params) = formula(&mut table, names.text()?)?;
+        return expand(table, block, (method, Origin::Compiled), Some((typed, params)));
+    }
+    let mut specs = Vec::new();
+    for (name, element) in names.distinct(Item::text)?.into_iter().zip(names.list()) {
+        let registered = registry.method(name).map_err(|cause| element.error(cause))?.clone();
+        specs.extend(expand(
+            Table { items: table.items.clone(), ..table },
+            block,
+            registered,
+            None,
+        )?);
+    }
+    Ok(specs)
+}
+
+pub(super) fn read_all(item: Option<Item>, registry: &Registry) -> Result<Vec<MethodSpec>> {
+    let mut specs =
+        read_each(item, |table, block| read(table, block, registry), |spec| &spec.variant)?;
+    let mut taken: HashSet<String> = specs.iter().map(|spec| spec.variant.label.clone()).collect();
+    for grid in specs.chunk_by_mut(|a, b| Arc::ptr_eq(&a.method, &b.method)) {
+        let Some(mut entrant) = grid[0].entrant.clone() else { continue };
+        while !taken.insert(entrant.clone()) {
+            entrant += " (tuned)";
+        }
+        grid.iter_mut().for_each(|spec| spec.entrant = Some(entrant.clone()));
+    }
+    Ok(specs)
+}

@@ -1,0 +1,128 @@
+//! The `[metrics]` table, and everything else that can be measured.
+
+use super::item::Item;
+use super::method::MethodSpec;
+use crate::metric::Metric;
+use crate::registry::{MetricFunction, Origin, Registry};
+use crate::words::Named;
+use anyhow::Result;
+use monobench_methods::{Scope, names};
+use std::ops::Range;
+
+#[derive(Clone)]
+pub(crate) enum Definition {
+    Builtin(Metric),
+    /// With where its text stands in the file.
+    Formula(String, Range<usize>),
+    Registered(MetricFunction, Origin),
+    /// A scalar variable of a method.
+    Watched,
+}
+
+#[derive(Clone)]
+pub(crate) struct Measure {
+    pub name: String,
+    pub definition: Definition,
+}
+
+impl From<Metric> for Measure {
+    fn from(metric: Metric) -> Self {
+        Self { name: metric.name().into(), definition: Definition::Builtin(metric) }
+    }
+}
+
+impl Measure {
+    pub fn builtin(&self) -> Option<Metric> {
+        if let Definition::Builtin(metric) = self.definition { Some(metric) } else { None }
+    }
+
+    /// Whether it is a formula that reads the variable `name`.
+    pub fn reads(&self, name: &str) -> bool {
+        matches!(&self.definition, Definition::Formula(text, _) if Scope::reads(text, name))
+    }
+
+    pub fn needs_previous_point(&self) -> bool {
+        self.builtin().is_some_and(Metric::is_velocity) || self.reads("z_old")
+    }
+
+    pub fn has_value_at_start(&self) -> bool {
+        !self.needs_previous_point() && !matches!(self.definition, Definition::Watched)
+    }
+
+    pub fn origin(&self) -> &Origin {
+        if let Definition::Registered(_, origin) = &self.definition {
+            origin
+        } else {
+            &Origin::Compiled
+        }
+    }
+}
+
+/// The user's own, which win over built-in ones of the same name.
+pub(super) struct Measures(Vec<Measure>);
+
+impl Measures {
+    pub fn read(table: Option<Item>, registry: &Registry, methods: &[MethodSpec]) -> Result<Self> {
+        let mut own = Vec::new();
+        if let Some(item) = table.filter(|item| !item.is_table()) {
+            return Err(item.key_error(
+                "`metrics` is a table of formulas; to choose metrics, use `metric` and `trace`",
+            ));
+        }
+        for item in table.map_or(Ok(Vec::new()), |item| item.table().map(|table| table.items))? {
+            if item.key.trim().is_empty() || item.key.contains(char::is_control) {
+                return Err(item.key_error("a metric needs a name without control characters"));
+            }
+            let text = item.raw_text()?;
+            Scope::check_syntax(text).map_err(|error| item.error_within(error.offset, error))?;
+            own.push(Measure {
+                name: item.key.into(),
+                definition: Definition::Formula(text.into(), item.span()),
+            });
+        }
+        for (name, function, origin) in &registry.metrics {
+            own.push(Measure {
+                name: name.clone(),
+                definition: Definition::Registered(function.clone(), origin.clone()),
+            });
+        }
+        for (spec, name) in
+            methods.iter().flat_map(|spec| spec.watch.iter().map(move |name| (spec, name)))
+        {
+            match (own.iter().find(|measure| measure.name == *name), table) {
+                (None, _) => {
+                    own.push(Measure { name: name.clone(), definition: Definition::Watched })
+                }
+                (Some(Measure { definition: Definition::Formula(..), .. }), Some(table)) => {
+                    return Err(table.source.error(
+                        spec.variant.offset,
+                        format!("`{name}` is watched here and defined in [metrics]; rename one"),
+                    ));
+                }
+                _ => {}
+            }
+        }
+        Ok(Self(own))
+    }
+
+    pub fn find(&self, name: &str) -> Option<Measure> {
+        let own = |name: &str| self.0.iter().find(|measure| measure.name == name).cloned();
+        own(name).or_else(|| {
+            Metric::named(name).map(|metric| own(metric.name()).unwrap_or(metric.into()))
+        })
+    }
+
+    pub fn named(&self, item: Item) -> Result<Measure> {
+        let (text, builtin) = (item.text()?, Metric::NAMES.iter().map(|(name, _)| *name));
+        self.find(text).ok_or_else(|| {
+            let hint = if text == "step" { "; add `watch = \"step\"` to a [[method]]" } else { "" };
+            item.error(
+                names::unknown(
+                    "metric",
+                    text,
+                    self.0.iter().map(|measure| measure.name.as_str()).chain(builtin),
+                ) + hint,
+            )
+        })
+    }
+}

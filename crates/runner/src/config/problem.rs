@@ -1,0 +1,114 @@
+//! The `[[problem]]` tables.
+
+use super::grid::{Grid, Variant};
+use super::item::{Item, Table};
+use super::start::Start;
+use super::tables::{read_each, required};
+use crate::registry::{Origin, Registry};
+use anyhow::Result;
+use monobench_methods::{Kind, Param, Settings, Value};
+use monobench_problems::{ProblemKind, formula_kind, formula_setting};
+use std::sync::Arc;
+
+pub(crate) struct ProblemSpec {
+    pub kind: Arc<ProblemKind>,
+    pub origin: Origin,
+    pub variant: Variant,
+}
+
+impl ProblemSpec {
+    /// The keys that the harness reads for any problem whose kind has none of that name.
+    pub fn shared_params() -> [Param; 3] {
+        [
+            Param::new(
+                "start",
+                Kind::Point,
+                "the start on this problem, in place of the sweep's; several are a grid axis",
+            ),
+            Param::new("solution", Kind::Point, "a known solution, in place of a computed one"),
+            Param::new("optimum", Kind::Real, "the known optimal value, for `objective-error`"),
+        ]
+    }
+
+    /// The value of one of the [`ProblemSpec::shared_params`].
+    pub fn shared(&self, name: &str) -> Option<&Value> {
+        self.variant.settings.get(name).filter(|_| Param::find(self.kind.params(), name).is_err())
+    }
+
+    /// The settings that its kind is built from.
+    pub fn own_settings(&self) -> Settings {
+        let shared =
+            Self::shared_params().into_iter().filter(|param| self.shared(&param.name).is_some());
+        shared.fold(self.variant.settings.clone(), |settings, param| settings.without(&param.name))
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.kind.is_random(&self.variant.settings.clone().without("start"))
+    }
+
+    pub fn start(&self, of_sweep: &Start) -> Start {
+        self.shared("start").map_or_else(|| of_sweep.clone(), Start::from)
+    }
+}
+
+/// The kind for a table's own `params` and `data`, and their items under the names of their settings.
+fn formula<'a>(table: &mut Table<'a>) -> Result<(ProblemKind, Vec<(String, Item<'a>)>)> {
+    let mut inner = |key| {
+        Ok::<_, anyhow::Error>(
+            table.read(&[key], |item| Ok(item.table()?.items))?.unwrap_or_default(),
+        )
+    };
+    let (params, data) = (inner("params")?, inner("data")?);
+    let items = [&params[..], &data].concat();
+    for (index, item) in items.iter().enumerate() {
+        if !monobench_methods::Scope::reads(item.key, item.key) {
+            return Err(item.key_error(format!(
+                "`{}` cannot be used in a formula: use letters, digits and `_`",
+                item.key
+            )));
+        }
+        if items[..index].iter().any(|earlier| earlier.key == item.key) {
+            return Err(item.key_error(format!("`{}` is in both `params` and `data`", item.key)));
+        }
+    }
+    if let Some(item) =
+        data.iter().find(|item| item.list().len() > 1 && item.list().iter().any(Item::is_text))
+    {
+        return Err(item.error("`data` is never an axis; give one file, or write the numbers out"));
+    }
+    let names = |items: &[Item]| items.iter().map(|item| item.key.to_string()).collect::<Vec<_>>();
+    Ok((
+        formula_kind(&names(&params), &names(&data)),
+        items.into_iter().map(|item| (formula_setting(item.key), item)).collect(),
+    ))
+}
+
+fn read(mut table: Table, block: usize, registry: &Registry) -> Result<Vec<ProblemSpec>> {
+    let (names, mut specs) = (required(&mut table, "kind", "problem")?, Vec::new());
+    for (name, element) in names.distinct(Item::text)?.into_iter().zip(names.list()) {
+        let (kind, origin) = registry.problem(name).map_err(|cause| element.error(cause))?;
+        let mut table = Table { items: table.items.clone(), ..table };
+        let is_typed = kind.name() == "formula" && Param::find(kind.params(), "operator").is_ok();
+        let (kind, inner) =
+            if is_typed { formula(&mut table)? } else { (kind.clone(), Vec::new()) };
+        let shared = ProblemSpec::shared_params()
+            .into_iter()
+            .filter(|param| Param::find(kind.params(), &param.name).is_err());
+        let params: Vec<Param> = kind.params().iter().cloned().chain(shared).collect();
+        let other_keys = &["kind", "label", "params", "data"][..if is_typed { 4 } else { 2 }];
+        let variants =
+            Grid { name: kind.name(), params: &params, block, other_keys, inner: &inner }
+                .expand(table)?;
+        let kind = Arc::new(kind);
+        specs.extend(variants.into_iter().map(|variant| ProblemSpec {
+            kind: kind.clone(),
+            origin: origin.clone(),
+            variant,
+        }));
+    }
+    Ok(specs)
+}
+
+pub(super) fn read_all(item: Option<Item>, registry: &Registry) -> Result<Vec<ProblemSpec>> {
+    read_each(item, |table, block| read(table, block, registry), |spec| &spec.variant)
+}

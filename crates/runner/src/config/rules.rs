@@ -1,0 +1,124 @@
+//! How every run of a sweep starts, is measured and stops.
+
+use super::item::{Item, Table};
+use super::limits::{MAX_COUNT, MAX_TOLERANCES};
+use super::metrics::{Definition, Measure, Measures};
+use super::start::Start;
+use crate::metric::Metric;
+use anyhow::Result;
+use monobench_methods::Kind;
+use std::ops::Range;
+
+#[derive(Clone)]
+pub(crate) struct Rules {
+    pub start: Start,
+    /// Where the value of `start` stands in the file.
+    pub start_span: Range<usize>,
+    pub metric: Measure,
+    /// From the loosest to the tightest.
+    pub tolerances: Vec<f64>,
+    pub is_relative: bool,
+    pub is_guarded: bool,
+    pub max_iterations: u64,
+    pub max_operator_calls: Option<u64>,
+    pub max_epochs: Option<f64>,
+    pub max_seconds: Option<f64>,
+    /// Further metrics that are recorded as curves. A method names its own watched variables.
+    pub traced: Vec<Measure>,
+    pub save_points: bool,
+}
+
+fn tolerances(item: Item) -> Result<Vec<f64>> {
+    match item.list().len() {
+        0 => return Ok(Vec::new()),
+        1..=MAX_TOLERANCES => {}
+        _ => {
+            return Err(
+                item.error(format!("`tolerances` is beyond the limit of {MAX_TOLERANCES} values"))
+            );
+        }
+    }
+    let mut tolerances = item.distinct(|element| element.number(Kind::POSITIVE))?;
+    tolerances.sort_by(|a, b| b.total_cmp(a));
+    Ok(tolerances)
+}
+
+impl Rules {
+    /// The whole budget from a normal start, with nothing further recorded.
+    pub fn new(metric: Metric, max_iterations: u64) -> Self {
+        Self {
+            start: Start::Normal,
+            start_span: 0..0,
+            metric: metric.into(),
+            tolerances: Vec::new(),
+            is_relative: false,
+            is_guarded: true,
+            max_iterations,
+            max_operator_calls: None,
+            max_epochs: None,
+            max_seconds: None,
+            traced: Vec::new(),
+            save_points: false,
+        }
+    }
+
+    pub(super) fn read(top: &mut Table, measures: &Measures) -> Result<Self> {
+        let max_operator_calls =
+            top.read(&["max_operator_calls"], |item| item.count(1, MAX_COUNT))?;
+        let max_epochs =
+            top.read(&["max_epochs"], |item| item.number(Kind::Between(0.0, MAX_COUNT as f64)))?;
+        let max_seconds = top.read(&["max_seconds"], |item| item.number(Kind::POSITIVE))?;
+        // The default must not cut short a budget that is given in other units.
+        let default_iterations = max_operator_calls
+            .or(max_seconds.or(max_epochs).map(|_| MAX_COUNT))
+            .unwrap_or(1_000_000);
+        let (start, relative) = (top.take(&["start"])?, top.take(&["relative"])?);
+        let mut rules = Self {
+            start: start.map_or(Ok(Start::Normal), Start::read)?,
+            start_span: start.map_or(0..0, |item| item.span()),
+            metric: top
+                .read(&["metric"], |item| measures.named(item))?
+                .unwrap_or(Metric::TangentResidual.into()),
+            tolerances: top.read(&["tolerances", "tolerance"], tolerances)?.unwrap_or_default(),
+            is_relative: relative.map_or(Ok(false), Item::flag)?,
+            is_guarded: top.read(&["guard"], Item::flag)?.unwrap_or(true),
+            max_iterations: top
+                .read(&["max_iterations"], |item| item.count(1, MAX_COUNT))?
+                .unwrap_or(default_iterations),
+            max_operator_calls,
+            max_epochs,
+            max_seconds,
+            traced: Vec::new(),
+            save_points: top.read(&["save_points"], Item::flag)?.unwrap_or(false),
+        };
+        if let Some(item) =
+            relative.filter(|_| rules.is_relative && !rules.metric.has_value_at_start())
+        {
+            return Err(item.error(format!(
+                "`{}` has no value at the start for tolerances to be relative to",
+                rules.metric.name
+            )));
+        }
+        let traced = top.read(&["trace"], |item| {
+            item.list().into_iter().map(|name| measures.named(name)).collect::<Result<Vec<_>>>()
+        })?;
+        rules.trace(traced.unwrap_or_default());
+        Ok(rules)
+    }
+
+    pub(super) fn trace(&mut self, more: impl IntoIterator<Item = Measure>) {
+        self.traced.extend(more);
+        self.traced.retain(|measure| {
+            measure.name != self.metric.name && !matches!(measure.definition, Definition::Watched)
+        });
+        self.traced.sort_by_key(|measure| {
+            (measure.builtin().is_none(), measure.builtin(), measure.name.clone())
+        });
+        self.traced.dedup_by(|a, b| a.name == b.name);
+    }
+
+    /// The config's metric, then the others.
+    pub fn measures(&self) -> impl Iterator<Item = &Measure> {
+        std::iter::once(&self.metric).chain(&self.traced)
+    }
+}
