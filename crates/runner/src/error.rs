@@ -18,13 +18,44 @@ pub(crate) fn bad_input(message: impl fmt::Display) -> anyhow::Error {
     BadInput(message.to_string()).into()
 }
 
-/// Runs `work`, turning a panic into its message.
-pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        format!(
-            "panicked: {}",
-            text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message")
-        )
-    })
+/// The observer asked to stop.
+#[derive(Debug)]
+pub(crate) struct Interrupted;
+
+impl fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("interrupted: finished runs are stored, and the same call resumes")
+    }
+}
+
+impl std::error::Error for Interrupted {}
+
+/// Why a sweep could not be read, run or reported. A run that fails is a result, and no error.
+#[derive(Debug)]
+pub struct Error(pub(crate) anyhow::Error);
+
+impl Error {
+    /// Whether the cause is a mistake in the arguments, the config or the data.
+    pub fn is_bad_input(&self) -> bool {
+        self.0.is::<BadInput>()
+    }
+
+    /// Whether the [`Observer`](crate::Observer) asked to stop.
+    pub fn is_interrupted(&self) -> bool {
+        self.0.is::<Interrupted>()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:#}", self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<anyhow::Error> for Error {
+    fn from(error: anyhow::Error) -> Self {
+        error.downcast().unwrap_or_else(Self)
+    }
 }

@@ -4,8 +4,7 @@
 //! then a copy of the solver runs a burst of steps unobserved, and that rate prices the work done
 //! until the next burst.
 
-use crate::error::catch_panic;
-use monobench_methods::{Oracle, Solver};
+use monobench_methods::{Oracle, Solver, catch_abort};
 use std::sync::LazyLock;
 use std::time::Instant;
 
@@ -35,7 +34,6 @@ fn work(steps: u64, oracle: &Oracle) -> u64 {
     steps + oracle.operator_calls() + oracle.resolvent_calls()
 }
 
-#[derive(Default)]
 pub(super) struct Clock {
     settled: f64,
     /// Seconds for each unit of work since `work_settled`; `None` while steps are timed directly.
@@ -47,6 +45,12 @@ pub(super) struct Clock {
 }
 
 impl Clock {
+    /// Unless it `may_copy` the solver, it times every step directly.
+    pub fn new(may_copy: bool) -> Self {
+        let next_review = if may_copy { 0 } else { u64::MAX };
+        Self { settled: 0.0, rate: None, work_settled: 0, reviewed: (0, 0.0), next_review }
+    }
+
     /// Does the step that follows `steps` others.
     #[inline]
     pub fn step(&mut self, steps: u64, solver: &mut (dyn Solver + 'static), oracle: &mut Oracle) {
@@ -73,7 +77,7 @@ impl Clock {
         let is_fast = self.settled - earlier_seconds < SLOW_STEP * (steps - earlier_steps) as f64;
         // The copy runs ahead, and may panic at a step that the run itself never reaches.
         self.rate =
-            is_fast.then(|| catch_panic(|| measure_rate(solver, oracle)).ok().flatten()).flatten();
+            is_fast.then(|| catch_abort(|| measure_rate(solver, oracle)).ok().flatten()).flatten();
         self.next_review = steps
             + if self.rate.is_some() {
                 (2 * steps).clamp(512, LONGEST_GAP)

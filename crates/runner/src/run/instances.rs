@@ -1,19 +1,19 @@
 //! Builds each instance once, when its first run needs it, and frees it after its last.
 
-use super::meter::Solution;
-use super::reference;
-use crate::error::{bad_input, catch_panic};
-use crate::plan::{Plan, data_digests, memory_bytes};
-use crate::store::{RunRef, Start, Store, digest};
+use super::gauge::{Gauge, Reading};
+use super::solution::{Solution, is_needed};
+use super::{points, reference, vetting};
+use crate::error::{Interrupted, bad_input};
+use crate::metric::Metric;
+use crate::plan::{Plan, data_digests};
+use crate::registry::Origin;
+use crate::store::{Real, RunRef, Store, digest};
 use anyhow::{Result, anyhow};
-use monobench_methods::Problem;
+use monobench_methods::{Oracle, Problem, Random, Value, catch_abort};
 use monobench_problems::Instance;
-use monobench_problems::random::Random;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
-
-/// The vectors that a run holds at most, solver and metrics together.
-const VECTORS_PER_RUN: f64 = 16.0;
 
 /// A problem, and the seed of its instance: 0 where all seeds share one.
 pub(super) type InstanceId = (usize, u64);
@@ -21,8 +21,9 @@ pub(super) type InstanceId = (usize, u64);
 pub(super) struct Prepared {
     pub instance: Instance,
     pub solution: Option<Solution>,
-    /// The residual of a solution that was computed.
-    pub reference_residual: Option<f64>,
+    pub gauges: Vec<Gauge>,
+    /// Those of the gauges that have one.
+    pub floors: Vec<(String, Real)>,
 }
 
 #[derive(Default)]
@@ -40,31 +41,19 @@ pub(crate) struct Instances<'a> {
 }
 
 pub(super) fn instance_id(plan: &Plan, run: &RunRef) -> InstanceId {
-    let spec = &plan.config.problems[run.problem];
-    (run.problem, if spec.kind.is_random(&spec.variant.settings) { run.seed } else { 0 })
-}
-
-/// The start that every method gets on this problem and seed.
-pub(crate) fn starting_point(start: &Start, seed: u64, problem: &dyn Problem) -> Vec<f64> {
-    let (mut random, dim) = (Random::for_start(seed), problem.dim());
-    let mut point = match (start, problem.original_units()) {
-        (Start::Normal, _) => random.normals(dim),
-        (Start::Uniform, _) => (0..dim).map(|_| random.uniform(-1.0, 1.0)).collect(),
-        (Start::Zero, _) => vec![0.0; dim],
-        (Start::Given(point), Some(units)) => {
-            point.iter().zip(units).map(|(entry, unit)| entry / unit).collect()
-        }
-        (Start::Given(point), None) => point.clone(),
-    };
-    problem.admit_start(&mut point);
-    point
+    (run.problem, if plan.config.problems[run.problem].is_random() { run.seed } else { 0 })
 }
 
 fn build(plan: &Plan, (problem, seed): InstanceId) -> Result<Instance> {
     let (spec, source) = (&plan.config.problems[problem], &plan.config.source);
-    let built = catch_panic(|| spec.kind.build(&spec.variant.settings, seed));
-    let built = built.map_err(|message| anyhow!("building `{}` {message}", spec.variant.label))?;
-    let instance = built.map_err(|error| source.error(spec.variant.offset, error))?;
+    let built =
+        catch_abort(|| spec.kind.build(&spec.own_settings(), seed)).map_err(
+            |message| match message.starts_with("panicked") {
+                true => anyhow!("building `{}` {message}", spec.variant.label),
+                false => source.error(spec.variant.offset, message),
+            },
+        )?;
+    let instance = built.map_err(|error| spec.variant.error(source, error.place(), &error))?;
     // Results of the new content must not be stored under the key of the old.
     if data_digests(&spec.variant.settings, &mut HashMap::new()).as_ref() != Ok(&plan.data[problem])
     {
@@ -76,49 +65,31 @@ fn build(plan: &Plan, (problem, seed): InstanceId) -> Result<Instance> {
     Ok(instance)
 }
 
-fn check_fit(plan: &Plan, problem: usize, instance: &dyn Problem, workers: usize) -> Result<()> {
-    let (variant, source, dim) =
-        (&plan.config.problems[problem].variant, &plan.config.source, instance.dim());
-    if let Start::Given(point) = &plan.sweep.protocol.start {
-        let (label, error) =
-            (&variant.label, |cause| Err(source.error(plan.config.start_offset, cause)));
-        if point.len() != dim {
-            return error(format!(
-                "`start` has the wrong length: {} numbers, but `{label}` has {dim} unknowns",
-                point.len()
-            ));
-        }
-        let mut admitted = point.clone();
-        instance.admit_start(&mut admitted);
-        if admitted != *point {
-            return error(format!("`start` is outside the set on which `{label}` is defined"));
-        }
-    }
-    let need = 8.0 * VECTORS_PER_RUN * dim as f64 * workers as f64;
-    match memory_bytes().filter(|memory| need > *memory) {
-        Some(memory) => {
-            let sizes = format!(
-                "about {:.0} GB, beyond the limit of this machine's {:.0} GB",
-                need / 1e9,
-                memory / 1e9
-            );
-            Err(source.error(
-                variant.offset,
-                format!(
-                    "{workers} runs of this size at once need {sizes}; lower the size or --jobs"
-                ),
-            ))
-        }
-        None => Ok(()),
-    }
+/// What a formula shows at a point as far from `solution` as a true one may be.
+fn floor_of_formula(reading: &Reading, problem: &dyn Problem, solution: &Solution) -> f64 {
+    let Reading::Formula(function) = reading else { return 0.0 };
+    let direction = Random::for_instance(0).direction(problem.dim());
+    let near: Vec<f64> =
+        solution.point.iter().zip(direction).map(|(z, d)| z + solution.distance * d).collect();
+    let at = |z: &[f64]| {
+        function.call(
+            Some(&mut Oracle::new(problem)),
+            &[z, &vec![1.0; z.len()], z, &solution.point],
+            1.0,
+            &mut [],
+        )
+    };
+    Some((at(&near) - at(&solution.point)).abs()).filter(|floor| floor.is_finite()).unwrap_or(0.0)
 }
 
 impl<'a> Instances<'a> {
     /// Builds one instance of each problem in `runs`, so that bad data is refused before anything
     /// runs. The largest, whose runs come first, is kept.
     pub fn check(plan: &'a Plan, runs: &[&RunRef], jobs: usize) -> Result<Self> {
-        let mut slots = BTreeMap::<_, Slot>::new();
+        let (mut slots, mut methods) =
+            (BTreeMap::<_, Slot>::new(), BTreeMap::<_, BTreeSet<usize>>::new());
         for run in runs {
+            methods.entry(run.problem).or_default().insert(run.method);
             slots.entry(instance_id(plan, run)).or_default().runs_left += 1;
         }
         let (mut dims, mut largest) = (BTreeMap::new(), None::<(InstanceId, Instance)>);
@@ -127,7 +98,13 @@ impl<'a> Instances<'a> {
                 continue;
             }
             let instance = build(plan, id)?;
-            check_fit(plan, id.0, &*instance.problem, jobs.min(runs.len()))?;
+            let (config, workers) = (&plan.config, jobs.min(runs.len()));
+            let (spec, methods) = (
+                &config.problems[id.0],
+                methods[&id.0].iter().map(|&method| &config.methods[method]),
+            );
+            catch_abort(|| vetting::vet(config, spec, &*instance.problem, id.1, methods, workers))
+                .unwrap_or(Ok(()))?;
             dims.insert(id.0, instance.problem.dim());
             if largest.as_ref().is_none_or(|(_, kept)| kept.problem.dim() < instance.problem.dim())
             {
@@ -145,7 +122,12 @@ impl<'a> Instances<'a> {
     }
 
     /// The instance of `run`. Call once for each run.
-    pub(super) fn take(&self, run: &RunRef, store: &Store) -> Result<Arc<Prepared>> {
+    pub(super) fn take(
+        &self,
+        run: &RunRef,
+        store: &Store,
+        stop: &AtomicBool,
+    ) -> Result<Arc<Prepared>> {
         let id = instance_id(self.plan, run);
         let mut slot = self.slots[&id].lock().unwrap_or_else(PoisonError::into_inner);
         let prepared = match slot.prepared.take() {
@@ -154,6 +136,7 @@ impl<'a> Instances<'a> {
                 id,
                 slot.built.take().map_or_else(|| build(self.plan, id), Ok)?,
                 store,
+                stop,
             )?),
         };
         slot.runs_left -= 1;
@@ -161,39 +144,75 @@ impl<'a> Instances<'a> {
         Ok(prepared)
     }
 
-    fn prepare(
+    fn reference(
         &self,
         (index, seed): InstanceId,
-        instance: Instance,
+        problem: &dyn Problem,
         store: &Store,
-    ) -> Result<Prepared> {
-        let (sweep, problem) = (&self.plan.sweep, &*instance.problem);
-        let mut metrics = sweep.protocol.traced.iter().chain([&sweep.protocol.metric]);
-        if !metrics.any(|&metric| Solution::is_needed(metric, problem)) {
-            return Ok(Prepared { instance, solution: None, reference_residual: None });
-        }
-        if let Some(point) = problem.solution() {
-            return Ok(Prepared {
-                solution: Some(Solution::new(problem, point)),
-                instance,
-                reference_residual: None,
-            });
-        }
+        stop: &AtomicBool,
+    ) -> Result<Solution> {
+        let sweep = &self.plan.sweep;
         let key = digest(
             format!("{} {seed} {}", sweep.problems[index].identity, sweep.provenance.build)
                 .as_bytes(),
         );
-        let reference = match store.reference(&key) {
-            Some(stored) => stored,
-            None => {
-                let solved = reference::solve(problem);
-                store.save_reference(&key, &solved).map(|()| solved)?
-            }
+        let is_volatile = self.plan.config.problems[index].origin == Origin::Interpreted(None);
+        if let Some(stored) = store.reference(&key).filter(|_| !is_volatile) {
+            return Ok(Solution::computed(problem, stored));
+        }
+        let solved = reference::solve(problem, stop);
+        if stop.load(Relaxed) {
+            return Err(Interrupted.into());
+        }
+        store.save_reference(&key, &solved).map(|()| Solution::computed(problem, solved))
+    }
+
+    fn prepare(
+        &self,
+        id: InstanceId,
+        instance: Instance,
+        store: &Store,
+        stop: &AtomicBool,
+    ) -> Result<Prepared> {
+        let (config, problem) = (&self.plan.config, &*instance.problem);
+        let spec = &config.problems[id.0];
+        let optimum = if let Some(Value::Number(optimum)) = spec.shared("optimum") {
+            Some(*optimum)
+        } else {
+            None
         };
-        Ok(Prepared {
-            solution: Some(Solution::new(problem, reference.point)),
-            instance,
-            reference_residual: Some(reference.residual.0),
-        })
+        let needs_point =
+            Vec::from_iter(config.rules.measures().map(|measure| match measure.builtin() {
+                Some(Metric::ObjectiveError) if optimum.is_some() => false,
+                Some(metric) => is_needed(metric, problem),
+                None => measure.reads("solution"),
+            }));
+        let mut solution = None;
+        if needs_point.contains(&true) {
+            let stated = points::solution(config, spec, problem)?
+                .map(|point| Solution::stated(problem, point));
+            solution = Some(stated.map_or_else(|| self.reference(id, problem, store, stop), Ok)?);
+        }
+        if let Some(optimum) = optimum {
+            solution = Some(solution.unwrap_or_default().with_optimum(optimum));
+        }
+        let mut gauges = vetting::gauges(config, spec, problem)?;
+        for (gauge, _) in gauges.iter_mut().zip(needs_point).filter(|(_, needs_point)| *needs_point)
+        {
+            gauge.floor = match (
+                &gauge.reading,
+                solution.as_ref().filter(|solution| solution.quality.is_some()),
+            ) {
+                (_, None) => 0.0,
+                (Reading::Builtin(metric), Some(solution)) => solution.floor(*metric),
+                (reading, Some(solution)) => floor_of_formula(reading, problem, solution),
+            };
+        }
+        let floors = gauges
+            .iter()
+            .filter(|gauge| gauge.floor > 0.0)
+            .map(|gauge| (gauge.name.clone(), Real(gauge.floor)))
+            .collect();
+        Ok(Prepared { instance, solution, gauges, floors })
     }
 }

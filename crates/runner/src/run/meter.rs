@@ -1,64 +1,42 @@
 //! Evaluates metrics, outside the method's counts and time.
 
+use super::gauge::{Gauge, Reading};
+use super::solution::{Solution, has_exact_gap};
 use crate::metric::Metric;
 use crate::store::{Effort, Real, Snapshot};
-use monobench_methods::kernels::{assign, distance, norm_squared, sum, with_scratch};
-use monobench_methods::{Problem, Solver, Vector};
+use monobench_methods::kernels::{distance, norm_squared, sum, with_scratch};
+use monobench_methods::{Oracle, Problem, Solver, Vector};
 use std::ops::Range;
-
-/// A solution, with what metrics need of it.
-pub(crate) struct Solution {
-    point: Vec<f64>,
-    f: Vec<f64>,
-    objective: Option<f64>,
-}
-
-impl Solution {
-    pub fn new(problem: &dyn Problem, point: Vec<f64>) -> Self {
-        let mut f = vec![0.0; point.len()];
-        problem.operator(&point, &mut f);
-        Self { objective: problem.program().map(|program| program.objective(&point)), point, f }
-    }
-
-    /// Whether `metric` is taken against a solution on this problem.
-    pub fn is_needed(metric: Metric, problem: &dyn Problem) -> bool {
-        let has_exact_gap = |program: &dyn monobench_methods::Program| {
-            let zeros = vec![0.0; problem.dim()];
-            program.duality_gap(&zeros, &zeros).is_some()
-        };
-        match metric {
-            Metric::Distance => true,
-            Metric::ObjectiveError => problem.program().is_some(),
-            Metric::Gap => problem.program().is_some_and(|program| !has_exact_gap(program)),
-            _ => false,
-        }
-    }
-}
 
 /// The measured point, and `F` at it if the method has that.
 #[derive(Clone, Copy)]
 pub(super) struct Point<'a> {
     pub z: &'a [f64],
     pub f: Option<&'a [f64]>,
+    /// The point one iteration earlier, if it was kept.
+    pub previous: Option<&'a [f64]>,
+    pub iteration: u64,
+    /// Whose variables can be watched.
+    pub solver: Option<&'a dyn Solver>,
 }
 
 impl<'a> Point<'a> {
-    #[inline]
-    pub fn of(solver: &'a dyn Solver) -> Self {
-        Self { z: solver.point(), f: solver.operator_value() }
+    pub fn alone(z: &'a [f64], iteration: u64) -> Self {
+        Self { z, f: None, previous: None, iteration, solver: None }
     }
 }
 
 pub(super) struct Meter<'a> {
     problem: &'a dyn Problem,
     solution: Option<&'a Solution>,
+    start: &'a [f64],
+    /// For formulas, whose calls count nowhere.
+    oracle: Oracle<'a>,
     /// The length of `x`, if there is a dual block too.
-    split: Option<usize>,
+    pub split: Option<usize>,
     pub has_closed_form: bool,
-    has_exact_gap: bool,
-    has_kkt_error: bool,
-    /// The point one iteration earlier; empty unless a velocity is measured.
-    previous: Vector,
+    pub has_exact_gap: bool,
+    pub has_kkt_error: bool,
     f: Vector,
     /// What has been computed at the current point.
     has_f: bool,
@@ -66,39 +44,55 @@ pub(super) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(problem: &'a dyn Problem, solution: Option<&'a Solution>, start: &[f64]) -> Self {
+    pub fn new(problem: &'a dyn Problem, solution: Option<&'a Solution>, start: &'a [f64]) -> Self {
         let (f, program) = (Vector::zeros(start.len()), problem.program());
         Self {
             problem,
             solution,
+            start,
+            oracle: Oracle::new(problem),
             split: problem
                 .saddle()
                 .map(|saddle| saddle.primal_dim())
                 .filter(|&split| split < start.len()),
             has_closed_form: problem.tangent_residual_squared(start, &f).is_some(),
-            has_exact_gap: program.is_some_and(|program| program.duality_gap(start, &f).is_some()),
+            has_exact_gap: has_exact_gap(problem),
             has_kkt_error: program.is_some_and(|program| program.kkt_error(start, &f).is_some()),
-            previous: Vector::default(),
             f,
             has_f: false,
             residual_squared: None,
         }
     }
 
-    /// Whether the problem has `metric`.
-    pub fn offers(&mut self, metric: Metric, start: &[f64]) -> bool {
-        if metric.is_velocity() {
-            self.previous = start.into();
+    /// Whether the problem has the metric of `gauge`.
+    pub fn offers(&mut self, gauge: &Gauge) -> bool {
+        self.forget();
+        match gauge.reading {
+            Reading::Builtin(metric) => self
+                .measure(
+                    metric,
+                    Point { previous: Some(self.start), ..Point::alone(self.start, 0) },
+                )
+                .is_some(),
+            Reading::Unavailable(_) => false,
+            _ => true,
         }
-        self.measure(metric, Point { z: start, f: None }).is_some()
     }
 
-    /// Call before a step after which a velocity is measured.
-    pub fn remember(&mut self, z: &[f64]) {
-        self.previous.copy_from_slice(z);
+    /// The value of `gauge` at the start. A start outside the domain of `M` is moved into it first.
+    pub fn initial(&mut self, gauge: &Gauge) -> Option<f64> {
+        self.forget();
+        let mut value = self.read(gauge, Point::alone(self.start, 0))?;
+        if value.is_infinite() {
+            let mut inside = self.start.to_vec();
+            self.problem.resolvent(f64::MIN_POSITIVE.sqrt(), &mut inside);
+            self.forget();
+            value = self.read(gauge, Point::alone(&inside, 0))?;
+        }
+        value.is_finite().then_some(value)
     }
 
-    /// Call after each step.
+    /// Call whenever the point changes.
     #[inline]
     pub fn forget(&mut self) {
         (self.has_f, self.residual_squared) = (false, None);
@@ -115,16 +109,24 @@ impl<'a> Meter<'a> {
     }
 
     /// The same step for every method, so that all are judged alike.
-    fn certificate_squared(&mut self, point: Point) -> [f64; 2] {
-        let (problem, z, split) = (self.problem, point.z, self.split.unwrap_or(point.z.len()));
-        let step = problem
+    pub fn certificate_step(&self) -> f64 {
+        self.problem
             .lipschitz()
             .filter(|lipschitz| *lipschitz > 0.0)
-            .map_or(1.0, |lipschitz| 0.5 / lipschitz);
+            .map_or(1.0, |lipschitz| 0.5 / lipschitz)
+    }
+
+    /// `‖z − J(z − F(z))‖`, which is continuous and vanishes at the solutions alone.
+    pub fn fixed_point_residual(&mut self, point: Point) -> f64 {
+        self.measure(Metric::FixedPointResidual, point).unwrap_or(f64::NAN)
+    }
+
+    fn certificate_squared(&mut self, point: Point) -> [f64; 2] {
+        let (problem, z, split) = (self.problem, point.z, self.split.unwrap_or(point.z.len()));
+        let step = self.certificate_step();
         let (f, inverse) = (self.operator(point), 1.0 / step);
         with_scratch(z.len(), |p| {
-            assign(p, [z, f], move |[z, f]| z - step * f);
-            problem.resolvent(step, p);
+            problem.forward_backward(step, z, step, f, p);
             with_scratch(z.len(), |f_p| {
                 problem.operator(p, f_p);
                 let block = |range: Range<usize>| {
@@ -154,17 +156,36 @@ impl<'a> Meter<'a> {
         *self.residual_squared.insert(parts)
     }
 
-    /// `None` if the problem does not have the metric.
+    /// `None` if the problem, or the method, does not have the metric.
     #[inline(always)]
-    pub fn measure(&mut self, metric: Metric, point: Point) -> Option<f64> {
-        if metric == Metric::TangentResidual {
+    pub fn read(&mut self, gauge: &Gauge, point: Point) -> Option<f64> {
+        if let Reading::Builtin(Metric::TangentResidual) = gauge.reading {
             let [primal, dual] = self.residual_squared(point);
             return Some((primal + dual).sqrt());
         }
-        self.measure_other(metric, point)
+        self.read_other(gauge, point)
     }
 
-    fn measure_other(&mut self, metric: Metric, point: Point) -> Option<f64> {
+    fn read_other(&mut self, gauge: &Gauge, point: Point) -> Option<f64> {
+        let value = match &gauge.reading {
+            _ if gauge.needs_previous_point && point.previous.is_none() => f64::NAN,
+            Reading::Builtin(metric) => self.measure(*metric, point)?,
+            Reading::Formula(function) => {
+                let solution = self.solution.map_or(&[][..], |solution| &solution.point);
+                let arguments = [point.z, self.start, point.previous.unwrap_or_default(), solution];
+                function.call(Some(&mut self.oracle), &arguments, point.iteration as f64, &mut [])
+            }
+            Reading::Registered(function) => function(point.z),
+            Reading::Watched => {
+                point.solver.and_then(|solver| solver.watched(&gauge.name)).unwrap_or(f64::NAN)
+            }
+            Reading::Unavailable(_) => return None,
+        };
+        Some(if value.abs() < gauge.floor { gauge.floor } else { value })
+    }
+
+    /// As [`Meter::read`], for a built-in metric and without a floor.
+    pub fn measure(&mut self, metric: Metric, point: Point) -> Option<f64> {
         let (problem, z) = (self.problem, point.z);
         let primal = self.split.unwrap_or(z.len());
         Some(match metric {
@@ -173,21 +194,20 @@ impl<'a> Meter<'a> {
             Metric::DualResidual => self.split.map(|_| self.residual_squared(point)[1].sqrt())?,
             Metric::Certificate => self.certificate_squared(point).iter().sum::<f64>().sqrt(),
             Metric::FixedPointResidual => with_scratch(z.len(), |image| {
-                assign(image, [z, self.operator(point)], |[z, f]| z - f);
-                problem.resolvent(1.0, image);
+                problem.forward_backward(1.0, z, 1.0, self.operator(point), image);
                 distance(z, image)
             }),
-            Metric::Velocity => distance(z, &self.previous),
-            Metric::PrimalVelocity => distance(&z[..primal], &self.previous[..primal]),
-            Metric::DualVelocity => distance(&z[self.split?..], &self.previous[primal..]),
+            Metric::Velocity => distance(z, point.previous?),
+            Metric::PrimalVelocity => distance(&z[..primal], &point.previous?[..primal]),
+            Metric::DualVelocity => distance(&z[self.split?..], &point.previous?[primal..]),
             // Rounding, or an inexact reference, can make a gap slightly negative.
             Metric::Gap if self.has_exact_gap => {
                 problem.program()?.duality_gap(z, self.operator(point))?.abs()
             }
-            Metric::Gap => problem
-                .program()?
-                .lagrangian_gap(z, &self.solution?.point, &self.solution?.f)?
-                .abs(),
+            Metric::Gap => {
+                let solution = self.solution.filter(|solution| !solution.point.is_empty())?;
+                problem.program()?.lagrangian_gap(z, &solution.point, &solution.f)?.abs()
+            }
             Metric::ObjectiveError => {
                 (problem.program()?.objective(z) - self.solution?.objective?).abs()
             }
@@ -201,13 +221,6 @@ impl<'a> Meter<'a> {
     /// Whether the point or `F` at it has overflowed or turned NaN.
     pub fn has_blown_up(&mut self, point: Point) -> bool {
         !(norm_squared(point.z).is_finite() && norm_squared(self.operator(point)).is_finite())
-    }
-
-    /// Whether a point whose metric meets `tolerance` may count as converged.
-    pub fn confirms(&mut self, tolerance: f64, point: Point) -> bool {
-        let passes_guard = !self.has_kkt_error
-            || self.measure(Metric::KktError, point).is_some_and(|error| error <= tolerance);
-        passes_guard && !self.has_blown_up(point)
     }
 
     pub fn snapshot(&self, effort: Effort, residual: f64, z: &[f64]) -> Snapshot {

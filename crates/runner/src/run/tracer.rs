@@ -4,7 +4,6 @@
 //! doubles whenever there are too many. That suits both linear and logarithmic axes, and makes the
 //! ends in a long run a subset of those in a short one, so seeds can be compared exactly.
 
-use crate::metric::Metric;
 use crate::store::{Effort, Real, Stretch, Trace};
 
 const MAX_STRETCHES: usize = 400;
@@ -29,16 +28,17 @@ pub(super) struct Tracer {
 }
 
 impl Tracer {
-    pub fn new(metrics: &[Metric]) -> Self {
+    pub fn new(metrics: Vec<String>) -> Self {
+        let open = vec![EMPTY; metrics.len()];
         let trace = Trace {
             efforts: Vec::new(),
-            curves: metrics.iter().map(|&metric| (metric, Vec::new())).collect(),
+            curves: metrics.into_iter().map(|metric| (metric, Vec::new())).collect(),
         };
-        Self { trace, open: vec![EMPTY; metrics.len()], stride: 1, next_end: 1, next_sample: 1 }
+        Self { trace, open, stride: 1, next_end: 1, next_sample: 1 }
     }
 
     fn spacing(&self, iteration: u64) -> u64 {
-        self.stride.min(1 << iteration.ilog2().saturating_sub(3))
+        self.stride.min(1 << iteration.max(1).ilog2().saturating_sub(3))
     }
 
     #[inline]
@@ -65,6 +65,11 @@ impl Tracer {
         };
     }
 
+    /// Whether a stretch has ended at `iteration`.
+    pub fn has_closed(&self, iteration: u64) -> bool {
+        self.trace.efforts.last().is_some_and(|last| last.iterations == iteration)
+    }
+
     /// Ends the open stretch.
     pub fn close(&mut self, effort: Effort) {
         self.trace.efforts.push(effort);
@@ -75,14 +80,14 @@ impl Tracer {
             self.stride *= 2;
             self.thin();
         }
-        let spacing = self.spacing(effort.iterations());
-        self.next_end = (effort.iterations() + 1).next_multiple_of(spacing);
+        let spacing = self.spacing(effort.iterations);
+        self.next_end = (effort.iterations + 1).next_multiple_of(spacing);
     }
 
     fn thin(&mut self) {
         let last = self.trace.efforts.len() - 1;
         let is_end = |(i, effort): (usize, &Effort)| {
-            i == last || effort.iterations().is_multiple_of(self.spacing(effort.iterations()))
+            i == last || effort.iterations.is_multiple_of(self.spacing(effort.iterations))
         };
         let kept: Vec<usize> = self
             .trace
@@ -115,11 +120,11 @@ mod tests {
     fn stretches_hold_the_exact_envelope_and_stay_few() {
         let value = |k: u64| (k as f64 * 0.7).sin().abs() / k as f64;
         for budget in [1, 399, 401, 5000, 2_000_003] {
-            let mut tracer = Tracer::new(&[Metric::Gap]);
+            let mut tracer = Tracer::new(vec!["gap".into()]);
             for k in 1..=budget {
                 tracer.observe(0, value(k));
                 if k == tracer.next_end || k == budget {
-                    tracer.close(Effort(k, k, k, 0.0));
+                    tracer.close(Effort { iterations: k, ..Effort::default() });
                 }
             }
             let (trace, mut first) = (tracer.finish(), 1);
@@ -128,11 +133,11 @@ mod tests {
                     && trace.efforts.len() as u64 >= budget.min(200)
             );
             for (effort, stretch) in trace.efforts.iter().zip(&trace.curves[0].1) {
-                let values = (first..=effort.iterations()).map(value);
-                assert_eq!(stretch.0.0, value(effort.iterations()));
+                let values = (first..=effort.iterations).map(value);
+                assert_eq!(stretch.0.0, value(effort.iterations));
                 assert_eq!(stretch.1.0, values.clone().fold(f64::INFINITY, f64::min));
                 assert_eq!(stretch.2.0, values.fold(0.0, f64::max));
-                first = effort.iterations() + 1;
+                first = effort.iterations + 1;
             }
             assert_eq!(first, budget + 1);
         }

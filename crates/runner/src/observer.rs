@@ -1,0 +1,23 @@
+//! How a caller follows a sweep, and stops it.
+
+/// Hears of a sweep's progress. `()` ignores it.
+pub trait Observer: Sync {
+    /// The sweep `name` has `total` runs, of which `stored` are reused and `pending` are computed now.
+    fn planned(&self, _name: &str, _total: usize, _stored: usize, _pending: usize) {}
+
+    /// One of the pending runs has been stored. Called from any thread.
+    fn finished_run(&self) {}
+
+    /// All pending runs have ended.
+    fn finished_runs(&self) {}
+
+    /// Something is wrong with the store, such as a damaged file.
+    fn warn(&self, _text: &str) {}
+
+    /// Whether to stop. Asked often, on the thread that started the sweep.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}

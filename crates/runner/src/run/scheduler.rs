@@ -1,0 +1,139 @@
+//! Puts the runs in a fair order, and shares them out over threads.
+
+use super::instances::{Instances, instance_id};
+use super::points;
+use super::task::Task;
+use crate::Observer;
+use crate::error::Interrupted;
+use crate::plan::Plan;
+use crate::store::{Machine, Record, RunRef, Status, Store};
+use anyhow::Result;
+use monobench_methods::catch_abort;
+use monobench_methods::kernels::with_threads;
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, SystemTime};
+
+const POLL: Duration = Duration::from_millis(20);
+
+struct Scheduler<'a> {
+    plan: &'a Plan,
+    instances: &'a Instances<'a>,
+    store: &'a Store,
+    observer: &'a dyn Observer,
+    occasion: u64,
+    stop: AtomicBool,
+}
+
+impl Scheduler<'_> {
+    fn compute(&self, run: &RunRef, threads: usize) -> Result<Record> {
+        let (prepared, config) =
+            (self.instances.take(run, self.store, &self.stop)?, &self.plan.config);
+        let (problem, spec, method) = (
+            &*prepared.instance.problem,
+            &config.problems[run.problem],
+            &config.methods[run.method],
+        );
+        let mut notes = prepared.instance.notes.clone();
+        let task = Task {
+            problem,
+            lipschitz: spec.variant.settings.optional_number("lipschitz"),
+            solution: prepared.solution.as_ref(),
+            gauges: &prepared.gauges,
+            start: &points::start(config, spec, run.seed, problem, &mut notes)?,
+            seed: run.seed,
+            spec: method,
+            rules: &config.rules,
+            is_interpreted: self.plan.is_interpreted(run),
+            stop: &self.stop,
+        };
+        let mut record = with_threads(threads, || task.run());
+        let result = &mut record.result;
+        (result.dim, result.notes, result.floors) = (problem.dim(), notes, prepared.floors.clone());
+        result.reference = prepared.solution.as_ref().and_then(|solution| solution.quality.clone());
+        Ok(record)
+    }
+
+    /// Computes and stores `run`, unless `is_stopped` by then.
+    fn complete(&self, run: &RunRef, threads: usize, is_stopped: impl Fn() -> bool) -> Result<()> {
+        let computed = catch_abort(|| self.compute(run, threads));
+        if is_stopped() {
+            return Err(Interrupted.into());
+        }
+        let mut record = computed
+            .unwrap_or_else(|message| Ok(Record::without_steps(Status::Failed, message)))?;
+        let provenance = &self.plan.sweep.provenance;
+        record.result.machine = Machine {
+            cpu: provenance.cpu.clone(),
+            simd: provenance.simd.clone(),
+            threads,
+            jobs: provenance.jobs,
+        };
+        record.result.occasion = self.occasion;
+        self.store.save_record(run, &record)?;
+        self.observer.finished_run();
+        Ok(())
+    }
+
+    /// Meanwhile the calling thread listens for an interruption.
+    fn in_parallel(&self, runs: &[&RunRef], threads: usize) -> Result<()> {
+        let (next, (sender, ends)) = (AtomicUsize::new(0), channel());
+        let work = || {
+            let mut queue = std::iter::from_fn(|| runs.get(next.fetch_add(1, Relaxed)));
+            queue.try_for_each(|run| self.complete(run, threads, || self.stop.load(Relaxed)))
+        };
+        std::thread::scope(|scope| {
+            for sender in vec![sender; self.plan.sweep.provenance.jobs.min(runs.len())] {
+                let worker =
+                    std::thread::Builder::new().spawn_scoped(scope, move || sender.send(work()));
+                worker.inspect_err(|_| self.stop.store(true, Relaxed))?;
+            }
+            let mut outcome = Ok(());
+            loop {
+                match ends.recv_timeout(POLL) {
+                    Err(RecvTimeoutError::Disconnected) => return outcome,
+                    // The runs under way are finished and kept, but no more are begun.
+                    Ok(Err(error)) if outcome.is_ok() => {
+                        next.store(runs.len(), Relaxed);
+                        outcome = Err(error);
+                    }
+                    _ if self.observer.is_interrupted() => {
+                        self.stop.store(true, Relaxed);
+                        outcome = Err(Interrupted.into());
+                    }
+                    _ => {}
+                }
+            }
+        })
+    }
+}
+
+/// Computes and stores `runs`, each on `threads` threads. Stops early only if a result cannot be
+/// stored, data cannot be read, or the observer asks to.
+pub(crate) fn execute(
+    plan: &Plan,
+    mut runs: Vec<&RunRef>,
+    instances: &Instances,
+    store: &Store,
+    threads: usize,
+    observer: &dyn Observer,
+) -> Result<()> {
+    // Large problems come first, so that none is left to finish alone, and an instance's runs stay
+    // together, so that few are in memory at once. Within a seed the order is that of the keys.
+    // These are hashes, so the methods are shuffled anew for each seed, and a machine that is slow
+    // for a while is slow for all of them alike.
+    runs.sort_by_cached_key(|run| {
+        (Reverse(instances.dims[&run.problem]), instance_id(plan, run), run.seed, &run.key)
+    });
+    let occasion = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u64);
+    let scheduler =
+        Scheduler { plan, instances, store, observer, occasion, stop: AtomicBool::new(false) };
+    // An interpreter runs one thread at a time, so runs that shared it would time each other.
+    let (interpreted, compiled): (Vec<_>, Vec<_>) =
+        runs.into_iter().partition(|run| plan.is_interpreted(run));
+    interpreted
+        .iter()
+        .try_for_each(|run| scheduler.complete(run, 1, || observer.is_interrupted()))?;
+    scheduler.in_parallel(&compiled, threads)
+}

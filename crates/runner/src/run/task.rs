@@ -1,0 +1,144 @@
+//! One run, from its settings to its record.
+
+use super::budget::Budget;
+use super::clock::Clock;
+use super::driver::{Run, State};
+use super::gauge::{Gauge, Reading};
+use super::judge::Judge;
+use super::meter::Meter;
+use super::solution::Solution;
+use super::tracer::Tracer;
+use crate::config::{MethodSpec, Rules};
+use crate::store::{Effort, Real, Record, RunResult, Status};
+use monobench_methods::{Oracle, Problem, Random, StartError, Vector};
+use std::sync::atomic::AtomicBool;
+
+/// A metric costs at least a whole call, so below this share of one a component is much cheaper.
+const CHEAP_SHARE: f64 = 0.1;
+
+/// One run: a method on an instance, from a start.
+pub(crate) struct Task<'a> {
+    pub problem: &'a dyn Problem,
+    /// Overrides the problem's own constant.
+    pub lipschitz: Option<f64>,
+    pub solution: Option<&'a Solution>,
+    /// The config's metric, then the others that are traced.
+    pub gauges: &'a [Gauge],
+    pub start: &'a [f64],
+    pub seed: u64,
+    pub spec: &'a MethodSpec,
+    pub rules: &'a Rules,
+    /// Whether a step may call code that must not run more often than the method asks.
+    pub is_interpreted: bool,
+    /// Once this is set, the run ends with a record that means nothing.
+    pub stop: &'a AtomicBool,
+}
+
+impl Task<'_> {
+    /// The gauges that this problem and method have, or why they lack the first.
+    fn offered(&self, meter: &mut Meter) -> Result<Vec<Gauge>, String> {
+        let (own @ Gauge { name, .. }, watch) = (&self.gauges[0], &self.spec.watch);
+        match &own.reading {
+            Reading::Watched if !watch.contains(name) => {
+                return Err(format!("the method does not watch `{name}`"));
+            }
+            Reading::Unavailable(reason) => return Err(format!("the metric `{name}` {reason}")),
+            _ if !meter.offers(own) => return Err(format!("the problem has no metric `{name}`")),
+            _ => {}
+        }
+        let traced = self.gauges[1..].iter().filter(|gauge| meter.offers(gauge)).cloned();
+        let watched = watch
+            .iter()
+            .filter(|watched| *watched != name)
+            .map(|name| Gauge::new(name, Reading::Watched));
+        Ok([own.clone()].into_iter().chain(traced).chain(watched).collect())
+    }
+
+    pub fn run(&self) -> Record {
+        let Self { problem, rules, start, spec, .. } = *self;
+        let mut meter = Meter::new(problem, self.solution, start);
+        let gauges = match self.offered(&mut meter) {
+            Ok(gauges) => gauges,
+            Err(reason) => return Record::without_steps(Status::Unsupported, reason),
+        };
+        let mut oracle = Oracle::new(problem).with_random(Random::for_run(self.seed));
+        if let Some(lipschitz) = self.lipschitz {
+            oracle = oracle.with_lipschitz(lipschitz);
+        }
+        let started = match spec.method.start(&spec.variant.settings, &mut oracle, start) {
+            Ok(started) => started,
+            Err(StartError::Unsupported(reason)) => {
+                return Record::without_steps(Status::Unsupported, reason);
+            }
+            Err(error) => return Record::without_steps(Status::Failed, error.to_string()),
+        };
+        let budget = Budget::new(rules, &spec.method, problem);
+        let has_cheap_steps = problem.finite_sum().is_some_and(|sum| sum.share() < CHEAP_SHARE);
+        let mut run = Run {
+            state: State {
+                k: 0,
+                solver: started.solver,
+                previous: if budget.can_be_exceeded
+                    || gauges.iter().any(|gauge| gauge.needs_previous_point)
+                {
+                    start.into()
+                } else {
+                    Vector::default()
+                },
+                has_previous: false,
+            },
+            oracle,
+            clock: Clock::new(!self.is_interpreted),
+            judge: Judge::new(rules, &gauges[0], &mut meter, start),
+            tracer: Tracer::new(gauges.iter().map(|gauge| gauge.name.clone()).collect()),
+            always_keeps_previous: budget.can_be_exceeded
+                || gauges[0].needs_previous_point
+                || !rules.tolerances.is_empty(),
+            next_check: (has_cheap_steps && rules.metric.has_value_at_start()).then_some(0.0),
+            has_skipped: false,
+            counted: (Effort::default(), f64::NAN),
+            hits: Vec::new(),
+            stop: self.stop,
+            budget,
+            meter,
+            gauges,
+        };
+        let (status, last) = run.iterate();
+        let lipschitz =
+            self.lipschitz.or(problem.lipschitz()).map(|lipschitz| ("lipschitz".into(), lipschitz));
+        let is_residual = |gauge: &Gauge| matches!(gauge.reading, Reading::Builtin(metric) if metric.is_residual());
+        let result = RunResult {
+            status,
+            message: run.oracle.failure().filter(|_| status == Status::Failed).map(String::from),
+            last: Some(last),
+            derived: started
+                .derived
+                .into_iter()
+                .chain(lipschitz)
+                .map(|(name, value)| (name, Real(value)))
+                .collect(),
+            warnings: started.warnings,
+            method_notes: started.notes.into_iter().chain(run.hint(status, last, spec)).collect(),
+            is_proven: started.is_proven,
+            uses_certificate: !run.meter.has_closed_form && run.gauges.iter().any(is_residual),
+            initial: run.judge.initial.map(Real),
+            guard: run.judge.guard,
+            was_held_back: run.judge.was_held_back,
+            is_random: run.oracle.has_drawn(),
+            is_sampled: run.oracle.sampled_calls() > 0,
+            is_checked_by_epoch: run.has_skipped,
+            hits: run.hits,
+            ..RunResult::default()
+        };
+        let point = if last.effort.iterations < run.state.k {
+            &run.state.previous
+        } else {
+            run.state.solver.point()
+        };
+        let unit = |i: usize| problem.original_units().map_or(1.0, |units| units[i]);
+        let point = rules
+            .save_points
+            .then(|| point.iter().enumerate().map(|(i, z)| Real(z * unit(i))).collect());
+        Record { result, trace: run.tracer.finish(), point }
+    }
+}
