@@ -8,7 +8,11 @@ const TAIL: f64 = 0.025;
 
 /// The least cost that can be told from nothing.
 pub(super) fn resolution(cost: Cost) -> f64 {
-    if cost == Cost::Seconds { 1e-9 } else { 1.0 }
+    match cost {
+        Cost::Seconds => 1e-9,
+        Cost::Epochs => 1e-6,
+        _ => 1.0,
+    }
 }
 
 /// The shift that keeps trivial instances from dominating a geometric mean.
@@ -33,32 +37,40 @@ fn sorted(values: &[f64]) -> Vec<f64> {
 }
 
 /// Values may be infinite.
-pub(super) fn median(values: &[f64]) -> Option<f64> {
+pub(crate) fn median(values: &[f64]) -> Option<f64> {
     let sorted = sorted(values);
     Some(sorted.get(values.len() / 2)?.midpoint(sorted[(values.len() - 1) / 2]))
 }
 
 /// The distribution-free interval for the median, from order statistics. Needs six values.
-pub(super) fn median_interval(values: &[f64]) -> Option<(f64, f64)> {
+pub(crate) fn median_interval(values: &[f64]) -> Option<(f64, f64)> {
     let below = Binomial::new(0.5, values.len() as u64).ok()?;
     let dropped = (0..values.len() / 2).take_while(|&k| below.cdf(k as u64) <= TAIL).last()?;
     let sorted = sorted(values);
     Some((sorted[dropped], sorted[values.len() - 1 - dropped]))
 }
 
-pub(super) fn shifted_geometric_mean(values: &[f64], shift: f64) -> Option<f64> {
-    let logarithms: Vec<f64> = values.iter().map(|value| (value + shift).ln()).collect();
-    Some(mean(&logarithms)?.exp() - shift)
+/// Of values with weights. They are summed in ascending order, so that theirs does not matter.
+pub(super) fn shifted_geometric_mean(mut values: Vec<(f64, f64)>, shift: f64) -> Option<f64> {
+    values.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let (least, greatest) = (values.first()?.0, values.last()?.0);
+    let logarithms: f64 = values.iter().map(|(value, weight)| weight * (value + shift).ln()).sum();
+    Some(
+        ((logarithms / values.iter().map(|(_, weight)| weight).sum::<f64>()).exp() - shift)
+            .clamp(least, greatest),
+    )
 }
 
-pub(super) struct SpeedUp {
+#[derive(Clone, Copy)]
+pub(crate) struct SpeedUp {
     /// The geometric mean of the ratios.
     pub factor: f64,
     /// The interval and p-value of the paired t-test on logarithms; `None` without any spread.
     pub test: Option<(f64, f64, f64)>,
 }
 
-pub(super) fn speed_up(ratios: &[f64]) -> Option<SpeedUp> {
+/// A factor within `1 + allowance` of 1 counts as no difference, and the interval is wider by as much.
+pub(super) fn speed_up(ratios: &[f64], allowance: f64) -> Option<SpeedUp> {
     let logarithms: Vec<f64> = ratios.iter().map(|ratio| ratio.ln()).collect();
     let (centre, count) = (mean(&logarithms)?, ratios.len() as f64);
     // Equal ratios come from one deterministic run repeated, which is no evidence of anything.
@@ -66,11 +78,11 @@ pub(super) fn speed_up(ratios: &[f64]) -> Option<SpeedUp> {
         deviation(&logarithms).filter(|deviation| *deviation > 1e-13).and_then(|deviation| {
             let (student, error) =
                 (StudentsT::new(0.0, 1.0, count - 1.0).ok()?, deviation / count.sqrt());
-            let margin = student.inverse_cdf(1.0 - TAIL) * error;
+            let margin = student.inverse_cdf(1.0 - TAIL) * error + allowance.ln_1p();
             Some((
                 (centre - margin).exp(),
                 (centre + margin).exp(),
-                2.0 * student.sf(centre.abs() / error),
+                2.0 * student.sf((centre.abs() - allowance.ln_1p()).max(0.0) / error),
             ))
         });
     Some(SpeedUp { factor: centre.exp(), test })
@@ -117,7 +129,7 @@ mod tests {
             mean(&BASELINE),
             deviation(&BASELINE),
             median(&BASELINE),
-            shifted_geometric_mean(&BASELINE, 10.0),
+            shifted_geometric_mean(BASELINE.map(|value| (value, 0.1)).into(), 10.0),
         ];
         assert_close(
             &ours.map(Option::unwrap),
@@ -136,13 +148,16 @@ mod tests {
     #[test]
     fn paired_test_matches_scipy() {
         let ratios: Vec<f64> = BASELINE.iter().zip(METHOD).map(|(a, b)| a / b).collect();
-        let SpeedUp { factor, test } = speed_up(&ratios).unwrap();
+        let SpeedUp { factor, test } = speed_up(&ratios, 0.0).unwrap();
         let (low, high, p) = test.unwrap();
         assert_close(
             &[factor, low, high, p],
             &[1.3975263663205948, 1.0771014151373943, 1.813273956484508, 0.017387088654248987],
         );
-        assert!(speed_up(&[1.7; 10]).unwrap().test.is_none());
+        assert!(speed_up(&[1.7; 10], 0.0).unwrap().test.is_none());
+        let p =
+            |allowance| speed_up(&[1.03, 1.031, 1.029, 1.03], allowance).unwrap().test.unwrap().2;
+        assert!(p(0.0) < 1e-4 && p(0.05) == 1.0);
     }
 
     #[test]

@@ -1,0 +1,129 @@
+//! Who competes for a goal, and on which instances.
+
+use super::goal::Goal;
+use super::results::{Finished, Results};
+use super::tuning::Tuning;
+use crate::store::Status;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// A method, or a tuned grid of them.
+pub(crate) struct Entrant<'a> {
+    pub label: &'a str,
+    /// Indices of methods.
+    pub grid: Vec<usize>,
+    /// Its runs, for each problem.
+    pub on: Vec<Tuning<'a>>,
+}
+
+impl<'a> Entrant<'a> {
+    pub(super) fn new(results: &'a Results, goal: Goal, label: &'a str, grid: Vec<usize>) -> Self {
+        let on = (0..results.sweep.problems.len())
+            .map(|problem| Tuning::new(results, goal, problem, &grid))
+            .collect();
+        Self { label, grid, on }
+    }
+
+    pub fn is_tuned(&self) -> bool {
+        self.grid.len() > 1
+    }
+
+    fn runs(&self) -> impl Iterator<Item = &'a Finished> {
+        self.on.iter().flat_map(|tuning| tuning.chosen.iter().copied())
+    }
+
+    pub fn has_solves(&self) -> bool {
+        self.runs().any(|finished| finished.result.has_solves())
+    }
+
+    /// Whether a setting is outside its proven range.
+    pub fn is_flagged(&self) -> bool {
+        self.runs().any(|finished| !finished.result.warnings.is_empty())
+    }
+}
+
+/// A problem with a start. Seeds that change neither are repeats, which share the weight of one.
+pub(super) struct Instance<'a> {
+    /// For each repeat, each entrant's run.
+    pub repeats: Vec<Vec<&'a Finished>>,
+}
+
+impl<'a> Instance<'a> {
+    pub fn is_supported(&self, entrant: usize) -> bool {
+        self.repeats.iter().any(|runs| runs[entrant].result.status != Status::Unsupported)
+    }
+
+    /// Each repeat, with its weight.
+    pub fn weighted(&self) -> impl Iterator<Item = (&[&'a Finished], f64)> {
+        self.repeats.iter().map(|runs| (&runs[..], 1.0 / self.repeats.len() as f64))
+    }
+}
+
+pub(crate) struct Contest<'a> {
+    pub results: &'a Results,
+    pub goal: Goal,
+    pub entrants: Vec<Entrant<'a>>,
+    /// Those on which every entrant has finished, and which some entrant supports.
+    pub(super) instances: Vec<Instance<'a>>,
+    /// For each entrant, whether its cost can be held against the others'. A solve is not counted as calls.
+    pub is_ranked: Vec<bool>,
+    /// How many instances are left out, for each reason.
+    pub unfinished: usize,
+    pub unsupported: usize,
+}
+
+fn entrants(results: &Results, goal: Goal) -> Vec<Entrant<'_>> {
+    let (mut grids, mut places) = (Vec::<(&str, Vec<usize>)>::new(), HashMap::new());
+    for (index, method) in results.sweep.methods.iter().enumerate() {
+        let label = method.entrant.as_ref().unwrap_or(&method.label);
+        let place = *places.entry((label, method.entrant.is_some())).or_insert(grids.len());
+        grids.extend((place == grids.len()).then(|| (label.as_str(), Vec::new())));
+        grids[place].1.push(index);
+    }
+    grids.into_iter().map(|(label, grid)| Entrant::new(results, goal, label, grid)).collect()
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(results: &'a Results, goal: Goal) -> Self {
+        let (sweep, entrants) = (&results.sweep, entrants(results, goal));
+        let mut repeats = BTreeMap::<_, Vec<Vec<&Finished>>>::new();
+        for (problem, seed) in
+            BTreeSet::from_iter(sweep.runs.iter().map(|run| (run.problem, run.seed)))
+        {
+            let subject = &sweep.problems[problem];
+            let runs: Option<Vec<_>> =
+                entrants.iter().map(|entrant| entrant.on[problem].seed(seed)).collect();
+            repeats
+                .entry((&subject.identity, (!subject.is_unseeded).then_some(seed)))
+                .or_default()
+                .extend(runs);
+        }
+        let planned = repeats.len();
+        let mut instances: Vec<_> = repeats
+            .into_values()
+            .filter(|repeats| !repeats.is_empty())
+            .map(|repeats| Instance { repeats })
+            .collect();
+        let finished = instances.len();
+        instances
+            .retain(|instance| (0..entrants.len()).any(|entrant| instance.is_supported(entrant)));
+        let is_level = results.is_timed() || entrants.iter().all(Entrant::has_solves);
+        let is_ranked = entrants.iter().map(|entrant| is_level || !entrant.has_solves()).collect();
+        Self {
+            results,
+            goal,
+            entrants,
+            is_ranked,
+            unfinished: planned - finished,
+            unsupported: finished - instances.len(),
+            instances,
+        }
+    }
+
+    /// The least entry among the ranked entrants of one repeat.
+    pub(super) fn best(&self, runs: &[&Finished]) -> f64 {
+        let ranked = runs.iter().zip(&self.is_ranked).filter(|(_, is_ranked)| **is_ranked);
+        ranked
+            .map(|(finished, _)| self.results.entry(self.goal, &finished.result))
+            .fold(f64::INFINITY, f64::min)
+    }
+}

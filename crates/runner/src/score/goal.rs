@@ -1,0 +1,85 @@
+//! What the runs of a sweep compete for.
+
+use crate::metric::Cost;
+use crate::store::{Protocol, RunResult, Snapshot, Status};
+
+/// Below this share of its value at the start, a metric shows rounding, not the method.
+const ROUNDING: f64 = 1e-14;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    /// The least cost to meet a tolerance, the `level`-th from the loosest.
+    Tolerance { level: usize, tolerance: f64 },
+    /// The least value when the budget is spent.
+    Budget,
+}
+
+impl Goal {
+    /// From the loosest.
+    pub fn all(protocol: &Protocol) -> Vec<Self> {
+        let goals = protocol
+            .tolerances
+            .iter()
+            .enumerate()
+            .map(|(level, &tolerance)| Self::Tolerance { level, tolerance });
+        goals.chain(protocol.tolerances.is_empty().then_some(Self::Budget)).collect()
+    }
+
+    pub fn tolerance(self) -> Option<f64> {
+        match self {
+            Self::Tolerance { tolerance, .. } => Some(tolerance),
+            Self::Budget => None,
+        }
+    }
+
+    fn hit(self, result: &RunResult) -> Option<Snapshot> {
+        match self {
+            Self::Tolerance { level, .. } => result.hits.get(level).copied(),
+            Self::Budget => None,
+        }
+    }
+
+    /// The status and state of a run as far as this goal goes.
+    pub fn outcome(self, result: &RunResult) -> (Status, Option<Snapshot>) {
+        self.hit(result).map_or((result.status, result.last), |hit| (Status::Converged, Some(hit)))
+    }
+
+    /// Infinite unless the run met the tolerance.
+    pub fn cost(self, result: &RunResult, cost: Cost) -> f64 {
+        self.hit(result).map_or(f64::INFINITY, |hit| hit.effort.cost(cost))
+    }
+
+    /// The metric; infinite for a run that broke down.
+    pub fn value(self, result: &RunResult) -> f64 {
+        match self.outcome(result) {
+            (status, Some(snapshot)) if !status.is_broken() && !snapshot.residual.0.is_nan() => {
+                snapshot.residual.0
+            }
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// The metric over its value at the start, and no less than rounding or the reference allows.
+    pub fn reduction(self, result: &RunResult, metric: &str) -> f64 {
+        let initial =
+            result.initial.map(|initial| initial.0.abs()).filter(|initial| initial.is_normal());
+        match initial {
+            Some(initial) => (self.value(result).max(result.floor(metric)) / initial).max(ROUNDING),
+            None => self.value(result).max(result.floor(metric)).max(f64::EPSILON),
+        }
+    }
+}
+
+/// What a failure is charged: twice the budget in that unit, or else twice the tightest limit on a count.
+pub(super) fn charge(protocol: &Protocol, cost: Cost) -> Option<f64> {
+    let calls = protocol.max_operator_calls.map(|calls| calls as f64);
+    let iterations = protocol.iteration_limit().map(|iterations| iterations as f64);
+    let own = match cost {
+        Cost::Seconds => return protocol.max_seconds.map(|seconds| 2.0 * seconds),
+        Cost::OperatorCalls => calls,
+        Cost::Epochs => protocol.max_epochs,
+        Cost::Iterations | Cost::ResolventCalls => iterations,
+    };
+    own.or([calls, protocol.max_epochs, iterations].into_iter().flatten().reduce(f64::min))
+        .map(|budget| 2.0 * budget)
+}

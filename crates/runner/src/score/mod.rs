@@ -1,0 +1,28 @@
+//! From stored runs to rankings, speed-ups, profiles, rates and curves, as plain numbers.
+//!
+//! The order of two methods depends on no third, not on the order of the config, and, with a fixed
+//! budget, not on the scale of any problem's metric.
+
+mod contest;
+mod curves;
+mod goal;
+mod profiles;
+#[cfg(test)]
+mod properties;
+mod ranking;
+mod rates;
+mod results;
+mod speed_ups;
+pub(crate) mod statistics;
+mod tally;
+mod tuning;
+
+pub(crate) use contest::{Contest, Entrant};
+pub(crate) use curves::Curve;
+pub(crate) use goal::Goal;
+pub(crate) use profiles::Profiles;
+pub(crate) use ranking::{Ranking, Standing};
+pub(crate) use rates::{Law, Rate};
+pub(crate) use results::{Finished, Group, Results};
+pub(crate) use speed_ups::{TIMING_MARGIN, speed_ups};
+pub(crate) use tuning::Tuning;

@@ -1,0 +1,198 @@
+//! A sweep's stored runs, grouped by problem and method.
+
+use super::goal::{Goal, charge};
+use super::rates::Rate;
+use super::statistics::{median, shift, shifted_geometric_mean};
+use crate::metric::Cost;
+use crate::presentation::Presentation;
+use crate::store::{Record, RunRef, RunResult, Status, Sweep};
+use anyhow::{Context, Result};
+
+pub(crate) struct Finished {
+    pub run: RunRef,
+    pub result: RunResult,
+    pub rate: Option<Rate>,
+}
+
+/// The seeds of one problem and method, in ascending order.
+pub(crate) struct Group {
+    pub problem: usize,
+    pub method: usize,
+    pub finished: Vec<Finished>,
+    pub missing: Vec<RunRef>,
+    /// Whether every seed repeats one deterministic run.
+    pub is_repeated: bool,
+}
+
+impl Group {
+    pub fn seed(&self, seed: u64) -> Option<&Finished> {
+        self.finished
+            .binary_search_by_key(&seed, |finished| finished.run.seed)
+            .ok()
+            .map(|index| &self.finished[index])
+    }
+
+    pub fn results(&self) -> impl Iterator<Item = &RunResult> {
+        self.finished.iter().map(|finished| &finished.result)
+    }
+
+    /// Each run's cost to reach `goal`; infinite if it did not.
+    pub fn costs(&self, goal: Goal, cost: Cost) -> Vec<f64> {
+        self.results().map(|result| goal.cost(result, cost)).collect()
+    }
+
+    /// As [`Group::costs`], with repeats of one count taken once. Each time is a measurement of its own.
+    pub fn samples(&self, goal: Goal, cost: Cost) -> Vec<f64> {
+        let mut costs = self.costs(goal, cost);
+        if self.is_repeated && cost != Cost::Seconds {
+            costs = Vec::from_iter(median(&costs));
+        }
+        costs
+    }
+
+    /// The costs of the runs that reached `goal`.
+    pub fn successes(&self, goal: Goal, cost: Cost) -> Vec<f64> {
+        self.costs(goal, cost).into_iter().filter(|cost| cost.is_finite()).collect()
+    }
+
+    /// The share of the finished runs that reached `goal`.
+    pub fn success(&self, goal: Goal) -> Option<f64> {
+        (!self.finished.is_empty()).then(|| {
+            self.successes(goal, Cost::Iterations).len() as f64 / self.finished.len() as f64
+        })
+    }
+
+    pub fn median_value(&self, goal: Goal) -> Option<f64> {
+        median(&Vec::from_iter(self.results().map(|result| goal.value(result))))
+    }
+
+    pub fn is_flagged(&self) -> bool {
+        self.results().any(|result| !result.warnings.is_empty())
+    }
+}
+
+pub(crate) struct Results {
+    pub sweep: Sweep,
+    pub presentation: Presentation,
+    /// Ordered by problem, then by method.
+    pub groups: Vec<Group>,
+    /// From the loosest.
+    pub goals: Vec<Goal>,
+    /// What rankings, profiles and speed-ups compare.
+    pub cost: Cost,
+    /// Whether any method called components of `F`.
+    pub is_sampled: bool,
+}
+
+impl Results {
+    /// Asks for every record once, and keeps no curves or points, as a large sweep's would not fit in memory.
+    pub fn gather(
+        sweep: Sweep,
+        mut record: impl FnMut(&Sweep, &RunRef) -> Result<Option<Record>>,
+    ) -> Result<Self> {
+        let mut groups = Vec::new();
+        for runs in sweep.runs.chunk_by(|a, b| (a.problem, a.method) == (b.problem, b.method)) {
+            let (problem, method, mut finished, mut missing) =
+                (runs[0].problem, runs[0].method, Vec::new(), Vec::new());
+            for run in runs {
+                match record(&sweep, run)? {
+                    Some(record) => finished.push(Finished {
+                        run: run.clone(),
+                        rate: Rate::fit(&record, &sweep.protocol.metric),
+                        result: record.result,
+                    }),
+                    None => missing.push(run.clone()),
+                }
+            }
+            finished.sort_by_key(|finished| finished.run.seed);
+            let is_repeated = sweep.problems[problem].is_unseeded
+                && finished.iter().all(|finished| !finished.result.is_random);
+            groups.push(Group { problem, method, finished, missing, is_repeated });
+        }
+        let presentation: Presentation = serde_json::from_value(sweep.presentation.clone())
+            .context("the stored sweep has figure options that this release does not know")?;
+        let is_sampled = groups.iter().flat_map(Group::results).any(|result| result.is_sampled);
+        let cost = presentation.cost.unwrap_or(if is_sampled {
+            Cost::Epochs
+        } else {
+            Cost::OperatorCalls
+        });
+        Ok(Self {
+            goals: Goal::all(&sweep.protocol),
+            sweep,
+            presentation,
+            groups,
+            cost,
+            is_sampled,
+        })
+    }
+
+    pub fn finished(&self) -> impl Iterator<Item = &Finished> {
+        self.groups.iter().flat_map(|group| &group.finished)
+    }
+
+    pub fn failed(&self) -> impl Iterator<Item = &Finished> {
+        self.finished().filter(|finished| finished.result.status == Status::Failed)
+    }
+
+    pub fn missing(&self) -> impl Iterator<Item = &RunRef> {
+        self.groups.iter().flat_map(|group| &group.missing)
+    }
+
+    pub fn group(&self, problem: usize, method: usize) -> Option<&Group> {
+        let index = self
+            .groups
+            .binary_search_by_key(&(problem, method), |group| (group.problem, group.method));
+        index.ok().map(|index| &self.groups[index])
+    }
+
+    /// The tightest goal that some run met, at which a ranking says most.
+    pub fn decisive_goal(&self) -> Goal {
+        let most = self.finished().map(|finished| finished.result.hits.len()).max().unwrap_or(0);
+        self.goals[most.clamp(1, self.goals.len()) - 1]
+    }
+
+    /// Whether methods are compared by the clock, so that any kind of work is paid for.
+    pub fn is_timed(&self) -> bool {
+        let protocol = &self.sweep.protocol;
+        match self.goals[0] {
+            Goal::Tolerance { .. } => self.cost == Cost::Seconds,
+            Goal::Budget => {
+                protocol.max_seconds.is_some() && charge(protocol, Cost::Iterations).is_none()
+            }
+        }
+    }
+
+    /// What a run scored, of which less is better; infinite for a failure.
+    pub(super) fn entry(&self, goal: Goal, result: &RunResult) -> f64 {
+        match goal {
+            Goal::Tolerance { .. } => goal.cost(result, self.cost),
+            Goal::Budget => goal.reduction(result, &self.sweep.protocol.metric),
+        }
+    }
+
+    /// The logarithm of that, as it enters a mean.
+    pub(super) fn logarithm(&self, goal: Goal, result: &RunResult) -> f64 {
+        (self.entry(goal, result) + goal.tolerance().map_or(0.0, |_| shift(self.cost))).ln()
+    }
+
+    /// The shifted geometric mean of weighted `costs`, with failures charged from the budget. `None`
+    /// if nothing was solved, or if a failure has no budget to be charged from.
+    pub fn charged_mean(
+        &self,
+        costs: impl IntoIterator<Item = (f64, f64)>,
+        cost: Cost,
+    ) -> Option<f64> {
+        let (costs, charge) = (Vec::from_iter(costs), charge(&self.sweep.protocol, cost));
+        costs.iter().find(|(value, _)| value.is_finite())?;
+        let charged = costs.iter().map(|&(value, weight)| {
+            Some((if value.is_finite() { value } else { charge? }, weight))
+        });
+        shifted_geometric_mean(charged.collect::<Option<Vec<_>>>()?, shift(cost))
+    }
+
+    /// That mean over the seeds of `group`.
+    pub fn group_mean(&self, group: &Group, goal: Goal, cost: Cost) -> Option<f64> {
+        self.charged_mean(group.costs(goal, cost).into_iter().map(|value| (value, 1.0)), cost)
+    }
+}

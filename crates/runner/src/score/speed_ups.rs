@@ -1,0 +1,80 @@
+//! Each entrant against the baseline, seed by seed.
+
+use super::contest::{Contest, Entrant};
+use super::statistics::{SpeedUp, holm, resolution, speed_up};
+use crate::metric::Cost;
+use crate::store::RunResult;
+
+/// Where code and data happen to lie in memory moves a time by this share, and no repeat averages that out.
+pub(crate) const TIMING_MARGIN: f64 = 0.05;
+
+pub(crate) struct Comparison {
+    pub problem: usize,
+    pub entrant: usize,
+    /// `None` if they share no success, or if only one of them solves systems.
+    pub estimate: Option<SpeedUp>,
+    /// With Holm's correction over all comparisons.
+    pub p: Option<f64>,
+    /// The instances that both solved, that only the entrant did, and that only the baseline did.
+    pub counts: [usize; 3],
+}
+
+fn compare(contest: &Contest, baseline: &Entrant, problem: usize, entrant: usize) -> Comparison {
+    let (results, own) = (contest.results, &contest.entrants[entrant]);
+    let paired = own.on[problem]
+        .chosen
+        .iter()
+        .filter_map(|own| Some([&baseline.on[problem].seed(own.run.seed)?.result, &own.result]));
+    let mut pairs: Vec<[&RunResult; 2]> = paired.collect();
+    let is_timed = results.cost == Cost::Seconds;
+    if results.sweep.problems[problem].is_unseeded
+        && !is_timed
+        && pairs.iter().flatten().all(|result| !result.is_random)
+    {
+        pairs.truncate(1);
+    }
+    let (mut ratios, mut only_own, mut only_baseline) = (Vec::new(), 0, 0);
+    for pair in pairs {
+        let [base, own] = pair
+            .map(|result| contest.goal.cost(result, results.cost).max(resolution(results.cost)));
+        match (base.is_finite(), own.is_finite()) {
+            (true, true) => ratios.push(base / own),
+            (true, false) => only_baseline += 1,
+            (false, is_solved) => only_own += usize::from(is_solved),
+        }
+    }
+    let is_comparable = is_timed || own.has_solves() == baseline.has_solves();
+    let estimate =
+        speed_up(&ratios, if is_timed { TIMING_MARGIN } else { 0.0 }).filter(|_| is_comparable);
+    Comparison {
+        problem,
+        entrant,
+        estimate,
+        p: None,
+        counts: [ratios.len(), only_own, only_baseline],
+    }
+}
+
+/// Ordered by problem, then by entrant. `None` if `baseline` labels neither an entrant nor a method.
+pub(crate) fn speed_ups(contest: &Contest, baseline: &str) -> Option<Vec<Comparison>> {
+    let sweep = &contest.results.sweep;
+    let entrant = contest.entrants.iter().find(|entrant| entrant.label == baseline);
+    let grid = entrant.map(|entrant| entrant.grid.clone());
+    let grid = grid.or_else(|| {
+        Some(vec![sweep.methods.iter().position(|method| method.label == baseline)?])
+    })?;
+    let base = Entrant::new(contest.results, contest.goal, baseline, grid);
+    let others = || {
+        (0..contest.entrants.len()).filter(|&entrant| contest.entrants[entrant].label != baseline)
+    };
+    let places = (0..sweep.problems.len())
+        .flat_map(|problem| others().map(move |entrant| (problem, entrant)));
+    let mut comparisons: Vec<_> =
+        places.map(|(problem, entrant)| compare(contest, &base, problem, entrant)).collect();
+    let tested = comparisons
+        .iter_mut()
+        .filter_map(|comparison| Some((comparison.estimate?.test?.2, &mut comparison.p)));
+    let (p_values, slots): (Vec<f64>, Vec<_>) = tested.unzip();
+    slots.into_iter().zip(holm(&p_values)).for_each(|(slot, p)| *slot = Some(p));
+    Some(comparisons)
+}
