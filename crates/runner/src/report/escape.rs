@@ -26,6 +26,8 @@ const SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζz
     νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi ϕphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma \
     ΦPhi ΨPsi ΩOmega ≤leq ≥geq ≠neq ≈approx ±pm ×times ·cdot ∞infty †dagger ℓell →to √surd ∇nabla ‖|";
 
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
 /// Letters that pdfLaTeX sets in its default font encoding.
 fn is_settable(c: char) -> bool {
     matches!(c, 'À'..='ž' | 'Ș'..='ț' | '–' | '—') && !"ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų÷".contains(c)
@@ -45,7 +47,13 @@ pub(super) fn latex(text: &str) -> String {
         // After a row's end, a bracket or star would be read as an argument.
         '[' | ']' | '*' | '`' => format!("{{{c}}}"),
         '−' => "$-$".into(),
-        '²' => "$^2$".into(),
+        '⁻' => "\\textsuperscript{$-$}".into(),
+        _ if SUPERSCRIPTS.contains(c) => format!(
+            "\\textsuperscript{{{}}}",
+            SUPERSCRIPTS.chars().take_while(|digit| *digit != c).count()
+        ),
+        // A blank line would end a paragraph, and any line end a comment.
+        _ if c.is_control() => " ".into(),
         '₀'..='₉' => format!("$_{}$", u32::from(c) - u32::from('₀')),
         _ => match SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c)) {
             Some(command) => format!("$\\{command}$"),

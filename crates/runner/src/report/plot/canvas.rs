@@ -10,12 +10,11 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use std::sync::Once;
 
 pub(super) const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
-/// Font sizes. plotters writes a size as 1/1.24 of itself, so these are 7, 8 and 9 points.
-pub(super) const SMALL: i32 = 87;
-pub(super) const NORMAL: i32 = 99;
+/// Font sizes. plotters writes a size as 1/1.24 of itself, so these are just over 8 and 9 points.
+pub(super) const NORMAL: i32 = 100;
 pub(super) const LARGE: i32 = 112;
 pub(super) const LINE_HEIGHT: i32 = 105;
-pub(super) const MARGIN: i32 = 50;
+pub(super) const MARGIN: i32 = 20;
 pub(super) const INK: RGBColor = RGBColor(34, 34, 34);
 
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -26,6 +25,11 @@ pub(super) fn font(size: i32, anchor: HPos) -> TextStyle<'static> {
         drop(plotters::style::register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular()))
     });
     (FAMILY, size).into_font().color(&INK).pos(Pos::new(anchor, VPos::Center))
+}
+
+pub(super) fn rgb(colour: u32) -> RGBColor {
+    let [_, red, green, blue] = colour.to_be_bytes();
+    RGBColor(red, green, blue)
 }
 
 pub(super) fn text_width(text: &str, size: i32) -> i32 {
@@ -53,15 +57,14 @@ pub(super) fn wrap(text: &str, size: i32, width: i32) -> Vec<String> {
 }
 
 pub(super) struct Canvas {
-    pub width: i32,
-    /// The height used so far.
-    pub height: i32,
+    width: i32,
+    height: i32,
     body: String,
 }
 
 impl Canvas {
-    pub fn new(width: i32) -> Self {
-        Self { width, height: MARGIN, body: String::new() }
+    pub fn new(width: i32, height: i32) -> Self {
+        Self { width, height, body: String::new() }
     }
 
     /// `attributes` go into the SVG as they are, and so must hold no user's text.
@@ -72,9 +75,8 @@ impl Canvas {
     ) -> Result<()> {
         let mut svg = String::new();
         {
-            // As tall as any page, since plotters clips to the area.
-            let area =
-                SVGBackend::with_string(&mut svg, (self.width as u32, 1 << 20)).into_drawing_area();
+            let area = SVGBackend::with_string(&mut svg, (self.width as u32, self.height as u32))
+                .into_drawing_area();
             draw(&area)?;
             area.present()?;
         }
@@ -87,19 +89,8 @@ impl Canvas {
         Ok(())
     }
 
-    /// Adds wrapped text across the page, below everything else.
-    pub fn paragraph(&mut self, text: &str, size: i32, anchor: HPos) -> Result<()> {
-        let x = if matches!(anchor, HPos::Center) { self.width / 2 } else { MARGIN };
-        for line in wrap(text, size, self.width - 2 * MARGIN) {
-            let y = self.height + size / 2;
-            self.layer("", |area| Ok(area.draw_text(&line, &font(size, anchor), (x, y))?))?;
-            self.height += size + 8;
-        }
-        Ok(())
-    }
-
     pub fn finish(self) -> String {
-        let (width, height) = (self.width, self.height + MARGIN);
+        let (width, height) = (self.width, self.height);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}pt\" height=\"{}pt\" viewBox=\"0 0 {width} {height}\" stroke-linejoin=\"round\">\n\
              <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",

@@ -1,17 +1,13 @@
 //! Axes: their range, their ticks, and where a value lies on them.
 
+use super::chart::{Axis, AxisKind};
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
-/// A kind of axis, with its title.
-pub(in crate::report) enum Axis {
-    Linear(String),
-    Log(String),
-    /// From 0 to 1, for a step function.
-    Share(String),
-}
+/// The share of a log axis that the strip for exact zeros takes.
+pub(super) const ZERO_STRIP: f64 = 0.11;
 
-pub(super) fn power_of_ten(exponent: i32) -> String {
+fn power_of_ten(exponent: i32) -> String {
     let raise = |c: char| {
         c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
     };
@@ -19,81 +15,112 @@ pub(super) fn power_of_ten(exponent: i32) -> String {
 }
 
 fn decimal(value: f64) -> String {
-    format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').into()
+    let digits = format!("{:.10}", value.abs());
+    let digits = digits.trim_end_matches('0').trim_end_matches('.');
+    format!("{}{digits}", if value < 0.0 && digits != "0" { "−" } else { "" })
 }
 
 pub(super) struct Scale {
     pub title: String,
-    is_log: bool,
+    pub is_log: bool,
     /// The ends, as logarithms on a log axis.
     low: f64,
     high: f64,
     /// Values, and labels for the major ones.
     pub ticks: Vec<(f64, Option<String>)>,
+    pub has_zeros: bool,
 }
 
 impl Scale {
-    /// An axis that holds the values from `least` to `greatest`, which for a log axis are positive.
-    pub fn new(axis: &Axis, least: f64, greatest: f64) -> Self {
-        match axis {
-            Axis::Share(title) => {
-                let ticks = (0..=5)
-                    .map(|i| f64::from(i) / 5.0)
-                    .map(|value| (value, Some(decimal(value))))
-                    .collect();
-                Self { title: title.clone(), is_log: false, low: -0.02, high: 1.02, ticks }
+    /// An axis that holds `range`, which for a log axis is positive, and has at most `labels` labels.
+    pub fn new(axis: &Axis, range: (f64, f64), labels: usize) -> Self {
+        let (least, greatest) = axis.limits.unwrap_or(range);
+        match axis.kind {
+            AxisKind::Share => Self::linear(&axis.title, -0.02, 1.02, 6),
+            AxisKind::Linear if least < greatest => {
+                Self::linear(&axis.title, least, greatest, labels)
             }
-            Axis::Linear(title) => Self::linear(title, if greatest > 0.0 { greatest } else { 1.0 }),
-            Axis::Log(title) => Self::logarithmic(title, least.log10(), greatest.log10()),
+            AxisKind::Linear => {
+                Self::linear(&axis.title, least, least + least.abs().max(1.0), labels)
+            }
+            // Wide enough to hold two labels.
+            AxisKind::Log if axis.limits.is_none() => Self::logarithmic(
+                &axis.title,
+                least.log10(),
+                greatest.log10().max(least.log10() + 0.41),
+                labels,
+            ),
+            AxisKind::Log => {
+                Self::logarithmic(&axis.title, least.log10(), greatest.log10(), labels)
+            }
         }
     }
 
-    fn linear(title: &str, high: f64) -> Self {
+    fn linear(title: &str, low: f64, high: f64, labels: usize) -> Self {
+        let size = low.abs().max(high.abs()).max(1e-300);
         let exponent =
-            Some(high.log10().floor() as i32).filter(|exponent| !(-1..=4).contains(exponent));
-        let unit = 10f64.powi(exponent.unwrap_or(0));
-        let values = RangedCoordf64::from(0.0..high / unit * (1.0 + 1e-9)).key_points(7);
-        let ticks =
-            values.into_iter().map(|value| (value * unit, Some(decimal(value.abs())))).collect();
+            Some(size.log10().floor() as i32).filter(|exponent| !(-1..=3).contains(exponent));
+        let (unit, high) = (10f64.powi(exponent.unwrap_or(0)), high.max(low + 1e-9 * size));
+        let values = RangedCoordf64::from(low / unit..high / unit + 1e-9 * (high - low) / unit)
+            .key_points(labels.max(4));
+        let ticks = values.into_iter().map(|value| (value * unit, Some(decimal(value)))).collect();
         let title = exponent
             .map_or(title.into(), |exponent| format!("{title} (× {})", power_of_ten(exponent)));
-        Self { title, is_log: false, low: 0.0, high, ticks }
+        Self { title, is_log: false, low, high, ticks, has_zeros: false }
     }
 
-    fn logarithmic(title: &str, low: f64, high: f64) -> Self {
-        // Wide enough to hold two labels.
-        let high = high.max(low + 0.31);
+    fn logarithmic(title: &str, low: f64, high: f64, labels: usize) -> Self {
         let decades = high - low;
         let every = [1, 2, 3, 4, 5, 10, 20, 50, 100]
             .into_iter()
-            .find(|&every| decades / f64::from(every) <= 7.5)
-            .unwrap_or(100);
+            .find(|&every| decades / f64::from(every) <= labels as f64)
+            .unwrap_or(200);
         let mut ticks = Vec::new();
         for exponent in low.floor() as i32..=high.ceil() as i32 {
             let is_major = exponent % every == 0;
+            let is_plain = decades < 2.0 && (-2..=2).contains(&exponent);
+            let label = |digit: i32| match digit {
+                _ if is_plain => decimal(f64::from(digit) * 10f64.powi(exponent)),
+                1 => power_of_ten(exponent),
+                _ => format!("{digit}×{}", power_of_ten(exponent)),
+            };
             if is_major || every <= 5 {
-                ticks.push((10f64.powi(exponent), is_major.then(|| power_of_ten(exponent))));
+                ticks.push((10f64.powi(exponent), is_major.then(|| label(1))));
             }
             for digit in (2..=9).filter(|_| every == 1) {
-                let is_labelled =
-                    (decades < 2.0 && [2, 5].contains(&digit)) || (decades < 0.7 && digit == 3);
-                let value = f64::from(digit) * 10f64.powi(exponent);
-                let label = || {
-                    if exponent == 0 {
-                        digit.to_string()
-                    } else {
-                        format!("{digit}×{}", power_of_ten(exponent))
-                    }
+                let is_labelled = if is_plain || decades < 1.2 {
+                    [2, 5].contains(&digit) || (decades < 0.7 && digit == 3)
+                } else {
+                    decades < 2.0 && digit == 3
                 };
-                ticks.push((value, is_labelled.then(label)));
+                ticks.push((
+                    f64::from(digit) * 10f64.powi(exponent),
+                    is_labelled.then(|| label(digit)),
+                ));
             }
         }
         ticks.retain(|(value, _)| (low - 1e-9..=high + 1e-9).contains(&value.log10()));
-        Self { title: title.into(), is_log: true, low, high, ticks }
+        Self { title: title.into(), is_log: true, low, high, ticks, has_zeros: false }
     }
 
-    /// 0 at the axis's start and 1 at its end.
+    /// Extends a log axis downwards by a strip in which zero lies.
+    pub fn with_zeros(mut self) -> Self {
+        self.low -= (self.high - self.low) * ZERO_STRIP / (1.0 - ZERO_STRIP);
+        self.ticks.push((0.0, Some("0".into())));
+        Self { has_zeros: true, ..self }
+    }
+
+    /// 0 at the axis's start and 1 at its end. Not finite for a value that the axis cannot show.
     pub fn position(&self, value: f64) -> f64 {
+        if value == 0.0 && self.has_zeros {
+            return ZERO_STRIP / 3.0;
+        }
         ((if self.is_log { value.log10() } else { value }) - self.low) / (self.high - self.low)
+    }
+
+    /// The inverse of [`Scale::position`].
+    pub fn value(&self, position: f64) -> f64 {
+        let value = self.low + position * (self.high - self.low);
+        if self.is_log { 10f64.powf(value) } else { value }
     }
 }

@@ -1,17 +1,27 @@
-//! Colours and dash patterns.
+//! Colours, markers and dashes.
 
+use crate::presentation::{Dashes, Look, Marker};
 use crate::store::Subject;
-use plotters::style::RGBColor;
 
+pub(super) const BAND_OPACITY: f64 = 0.14;
 /// Okabe and Ito's palette, with Tol's indigo for their yellow, which is faint on white.
 const COLOURS: [u32; 8] =
     [0xD55E00, 0x0072B2, 0x009E73, 0xE69F00, 0xCC79A7, 0x56B4E9, 0x000000, 0x332288];
-/// In tenths of a point.
-const DASHES: [&str; 8] =
-    ["none", "55 22", "12 16", "60 18 12 18", "28 16", "50 14 10 14 10 14", "90 22", "150 18"];
-
-/// For each round through the colours, so that one colour's first patterns are far apart.
-const DASH_SHIFTS: [usize; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
+/// They tell lines apart in greyscale.
+const MARKERS: [Marker; 8] = [
+    Marker::Circle,
+    Marker::Square,
+    Marker::Triangle,
+    Marker::Diamond,
+    Marker::TriangleDown,
+    Marker::Cross,
+    Marker::Plus,
+    Marker::Star,
+];
+/// For each round through the colours, so that one colour's first markers are unlike.
+const MARKER_SHIFTS: [usize; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
+/// Viridis, from light to dark.
+pub(super) const RAMP: [u32; 5] = [0xFDE725, 0x5EC962, 0x21918C, 0x3B528B, 0x440154];
 
 /// The methods that have a style of their own in every sweep. The gap leaves the eighth colour
 /// for a variant beside the paper's seven.
@@ -41,70 +51,157 @@ const RESERVED: [&str; 23] = [
     "halpern-pd",
 ];
 
-const SLOTS: usize = COLOURS.len() * DASHES.len();
+const SLOTS: usize = COLOURS.len() * MARKERS.len();
 
-/// The indices of a style's colour and dashes.
+/// The indices of a style's colour and marker.
 fn parts(slot: usize) -> (usize, usize) {
-    (slot % COLOURS.len(), (slot + DASH_SHIFTS[slot / COLOURS.len()]) % DASHES.len())
+    (slot % COLOURS.len(), (slot + MARKER_SHIFTS[slot / COLOURS.len()]) % MARKERS.len())
+}
+
+/// The colour at `share` of the way along [`RAMP`].
+pub(in crate::report) fn ramp(share: f64) -> u32 {
+    let place = share.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;
+    let lower = (place as usize).min(RAMP.len() - 2);
+    let [from, to] =
+        [RAMP[lower], RAMP[lower + 1]].map(|colour| colour.to_be_bytes().map(f64::from));
+    u32::from_be_bytes(std::array::from_fn(|i| {
+        (from[i] + (place - lower as f64) * (to[i] - from[i])) as u8
+    }))
+}
+
+/// Later ones are drawn over earlier ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::report) enum Emphasis {
+    Faint,
+    Normal,
+    Strong,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(in crate::report) struct Style {
-    colour: u32,
-    pub(super) dashes: &'static str,
+    /// As `0xRRGGBB`.
+    pub colour: u32,
+    pub line: Dashes,
+    pub marker: Marker,
+    pub emphasis: Emphasis,
 }
 
 impl Style {
-    pub const REFERENCE: Self = Self { colour: 0x808080, dashes: "5 12" };
-
-    pub(super) fn colour(self) -> RGBColor {
-        let [_, red, green, blue] = self.colour.to_be_bytes();
-        RGBColor(red, green, blue)
+    /// For the `index`-th reference slope.
+    pub fn guide(index: usize) -> Self {
+        let (line, colour) = (
+            [Dashes::Dashed, Dashes::Dotted, Dashes::DashDot][index % 3],
+            [0x707070, 0x000000, 0xAAAAAA][index / 3 % 3],
+        );
+        Self { colour, line, marker: Marker::None, emphasis: Emphasis::Normal }
     }
 
-    pub(super) fn css(self) -> String {
-        format!("#{:06x}", self.colour)
+    /// With whatever `look` sets.
+    pub fn with(self, look: Look) -> Self {
+        Self {
+            colour: look.colour.unwrap_or(self.colour),
+            line: look.line.unwrap_or(self.line),
+            marker: look.marker.unwrap_or(self.marker),
+            ..self
+        }
+    }
+
+    /// Lengths on and off, in tenths of a point.
+    pub(super) fn dashes(self) -> &'static [i32] {
+        match self.line {
+            Dashes::Solid => &[],
+            Dashes::Dashed => &[36, 20],
+            Dashes::Dotted => &[8, 14],
+            Dashes::DashDot => &[45, 15, 8, 15],
+        }
+    }
+
+    pub(super) fn stroke(self) -> u32 {
+        match self.emphasis {
+            Emphasis::Faint => 6,
+            Emphasis::Normal => 8,
+            Emphasis::Strong => 14,
+        }
+    }
+
+    pub(super) fn opacity(self) -> f64 {
+        if self.emphasis == Emphasis::Faint { 0.6 } else { 1.0 }
     }
 }
 
-/// How often each style, colour and dash pattern has been handed out.
+/// How often each style, colour and marker has been handed out.
 struct Uses {
     slots: [usize; SLOTS],
     colours: [usize; COLOURS.len()],
-    dashes: [usize; DASHES.len()],
+    markers: [usize; MARKERS.len()],
 }
 
 impl Uses {
     fn take(&mut self, slot: usize) -> Style {
-        let (colour, dashes) = parts(slot);
+        let (colour, marker) = parts(slot);
         self.slots[slot] += 1;
         self.colours[colour] += 1;
-        self.dashes[dashes] += 1;
-        Style { colour: COLOURS[colour], dashes: DASHES[dashes] }
+        self.markers[marker] += 1;
+        Style {
+            colour: COLOURS[colour],
+            line: Dashes::Solid,
+            marker: MARKERS[marker],
+            emphasis: Emphasis::Normal,
+        }
     }
 
-    fn take_least_used(&mut self) -> Style {
+    /// The style in `wanted` if no line has its colour or marker yet, else the least used one.
+    fn take_unlike(&mut self, wanted: Option<usize>) -> Style {
         let cost = |&slot: &usize| {
+            let (colour, marker) = parts(slot);
             // Another method's own style comes last, as it would look like that method.
             let is_reserved = RESERVED.get(slot).is_some_and(|name| !name.is_empty());
-            let (colour, dashes) = parts(slot);
-            (self.slots[slot], is_reserved, self.colours[colour], self.dashes[dashes])
+            (
+                self.slots[slot],
+                self.markers[marker],
+                self.colours[colour],
+                wanted != Some(slot),
+                is_reserved,
+            )
         };
         self.take((0..SLOTS).min_by_key(cost).unwrap_or(0))
     }
 }
 
-/// A style for each method. A built-in one has its own, which goes to the variant with default
-/// settings, else to the first. The others take the least-used colours and dashes.
-pub(in crate::report) fn styles(methods: &[Subject]) -> Vec<Style> {
+/// A style for each method, such that up to eight differ in both colour and marker. A built-in method has
+/// its own where that allows, which goes to the variant with default settings, else to the first.
+pub(in crate::report) fn styles(methods: &[&Subject]) -> Vec<Style> {
     let mut own = vec![None; methods.len()];
     let mut uses =
-        Uses { slots: [0; SLOTS], colours: Default::default(), dashes: Default::default() };
+        Uses { slots: [0; SLOTS], colours: Default::default(), markers: Default::default() };
     for (slot, name) in RESERVED.iter().enumerate() {
         let variants = methods.iter().enumerate().filter(|(_, method)| method.name == *name);
         if let Some((index, _)) = variants.min_by_key(|(_, method)| !method.is_default) {
-            own[index] = Some(uses.take(slot));
+            own[index] = Some(uses.take_unlike(Some(slot)));
         }
     }
-    own.into_iter().map(|style| style.unwrap_or_else(|| uses.take_least_used())).collect()
+    own.into_iter().map(|style| style.unwrap_or_else(|| uses.take_unlike(None))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashSet;
+
+    #[test]
+    fn eight_lines_differ_in_greyscale_and_in_colour() {
+        for names in RESERVED.windows(15) {
+            let methods: Vec<_> = names
+                .iter()
+                .step_by(2)
+                .map(|&name| Subject { name: name.into(), ..Subject::default() })
+                .collect();
+            let styles = styles(&Vec::from_iter(&methods));
+            assert_eq!(
+                HashSet::<_>::from_iter(styles.iter().map(|style| style.marker as u8)).len(),
+                8
+            );
+            assert_eq!(HashSet::<_>::from_iter(styles.iter().map(|style| style.colour)).len(), 8);
+        }
+    }
 }
