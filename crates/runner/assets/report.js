@@ -54,5 +54,18 @@ function makeInteractive(figure) {
   });
 }
 
+function showChosen() {
+  const choices = [...document.querySelectorAll("nav select")];
+  const differs = (item, { name, value }) => value !== "" && (item.dataset[name] ?? value) !== value;
+  for (const item of document.querySelectorAll("[data-tolerance], [data-problem]")) {
+    item.hidden = choices.some((choice) => differs(item, choice));
+  }
+}
+
+// Start with a problem that has a figure.
+const [problems, drawn] = ['select[name="problem"]', "figure[data-problem]"].map((query) => document.querySelector(query));
+if (problems && drawn) problems.value = drawn.dataset.problem;
+document.querySelector("nav").addEventListener("change", showChosen);
+showChosen();
 document.querySelectorAll("th").forEach(makeSortable);
 document.querySelectorAll("figure").forEach(makeInteractive);

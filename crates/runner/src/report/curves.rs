@@ -1,112 +1,24 @@
-//! Convergence curves: the median over seeds, in a band that holds every seed's envelope.
+//! Figures of convergence curves.
 
-use super::plot::{Axis, Chart, Line, Panel, Series, Style};
-use super::results::{Group, Results};
-use super::statistics::median;
-use super::summaries::{UNPROVEN, marked};
-use crate::console::counted;
-use crate::metric::{Cost, Metric, Named};
-use crate::store::{FigureSpec, Panels, Record, Scale, Status, Store};
+use super::cast::{Cast, Member};
+use super::figure::{Figure, MAX_FIGURES};
+use super::layouts::{Layout, View, axis_title, layouts, without};
+use super::plot::{Axis, AxisKind, Chart, Line, Panel, Series, Style};
+use super::remarks::Remarks;
+use super::wording::{UNPROVEN, marked, tally};
+use crate::presentation::Scale;
+use crate::score::{Curve, Finished, Ranking};
+use crate::store::{Record, Status, Store};
+use crate::words::counted;
+use anyhow::Result;
+use rayon::prelude::*;
 use std::collections::BTreeSet;
 
-const MAX_PANELS: usize = 12;
-
-/// One figure to draw: a panel for each problem, metric and horizontal axis.
-pub(super) struct Layout<'a> {
-    pub name: String,
-    spec: &'a FigureSpec,
-    panels: Vec<(usize, Metric, Cost)>,
-}
-
-/// The figures that `spec` asks for.
-pub(super) fn layouts<'a>(results: &Results, spec: &'a FigureSpec) -> Vec<Layout<'a>> {
-    let sweep = results.sweep;
-    let is_wanted = |&problem: &usize| {
-        spec.problems.is_empty() || spec.problems.contains(&sweep.problems[problem].label)
-    };
-    let problems: Vec<usize> = (0..sweep.problems.len()).filter(is_wanted).collect();
-    let views: Vec<(Metric, Cost)> =
-        spec.metrics.iter().flat_map(|&metric| spec.x.iter().map(move |&x| (metric, x))).collect();
-    let sets: Vec<(String, Vec<_>)> = match spec.panels {
-        Panels::Metrics => problems
-            .iter()
-            .map(|&p| {
-                (
-                    sweep.problems[p].label.clone(),
-                    views.iter().map(|&(metric, x)| (p, metric, x)).collect(),
-                )
-            })
-            .collect(),
-        Panels::Problems => {
-            let name = |metric: Metric, x: Cost| {
-                format!("{} {}", metric.description().0, x.title()).to_lowercase()
-            };
-            views
-                .iter()
-                .map(|&(metric, x)| {
-                    (name(metric, x), problems.iter().map(|&p| (p, metric, x)).collect())
-                })
-                .collect()
-        }
-    };
-    let mut layouts = Vec::new();
-    for (suffix, panels) in &sets {
-        let name =
-            if sets.len() > 1 { format!("{}-{suffix}", spec.name) } else { spec.name.clone() };
-        for (page, panels) in panels.chunks(MAX_PANELS).enumerate() {
-            let name = if page > 0 { format!("{name}-{}", page + 1) } else { name.clone() };
-            layouts.push(Layout { name, spec, panels: panels.to_vec() });
-        }
-    }
-    layouts
-}
-
-/// The median and the band at each point of the longest run. A run that has ended keeps its last
-/// value, or counts as infinite if it broke down. `None` if no run has the metric.
-fn aggregate(records: &[Record], metric: Metric, cost: Cost, series: usize) -> Option<Line> {
-    let end =
-        |record: &&Record| record.trace.efforts.last().map_or(0.0, |effort| effort.cost(cost));
-    let longest = records
-        .iter()
-        .filter(|record| record.trace.curve(metric).is_some())
-        .max_by(|a, b| end(a).total_cmp(&end(b)))?;
-    let mut grid: Vec<f64> = longest.trace.efforts.iter().map(|effort| effort.cost(cost)).collect();
-    grid.dedup();
-    let (mut line, mut cursors) =
-        (Line { series, points: Vec::new(), band: Vec::new() }, vec![0; records.len()]);
-    for x in grid {
-        let (mut values, mut low, mut high) = (Vec::new(), f64::INFINITY, 0.0f64);
-        for (record, cursor) in records.iter().zip(&mut cursors) {
-            let curve = record.trace.curve(metric).unwrap_or_default();
-            let reached = record
-                .trace
-                .efforts
-                .partition_point(|effort| effort.cost(cost) <= x)
-                .min(curve.len());
-            if reached == curve.len() && record.result.status.is_broken() {
-                values.push(f64::INFINITY);
-                continue;
-            }
-            let value =
-                curve.get(reached.saturating_sub(1)).map_or(f64::INFINITY, |stretch| stretch.0.0);
-            values.push(if value.is_nan() { f64::INFINITY } else { value });
-            let extremes = curve[*cursor..reached]
-                .iter()
-                .flat_map(|stretch| [stretch.1.0, stretch.2.0])
-                .chain([value]);
-            for extreme in extremes.filter(|extreme| extreme.is_finite()) {
-                (low, high) = (low.min(extreme), high.max(extreme));
-            }
-            *cursor = reached;
-        }
-        line.points.push((x, median(&values)?));
-        line.band.extend((low <= high).then_some((x, low, high)));
-    }
-    Some(line)
-}
+/// The bands of more lines than this only blur each other.
+const MAX_BANDS: usize = 6;
 
 /// A line proportional to `1/x^rate` that starts at the highest first value.
-fn reference_line(lines: &[Line], rate: f64, series: usize) -> Option<Line> {
+fn guide(lines: &[Line], rate: f64, series: usize) -> Option<Line> {
     let is_drawable = |point: &&(f64, f64)| point.0 > 0.0 && point.1.is_normal();
     let &(from, height) = lines
         .iter()
@@ -118,190 +30,286 @@ fn reference_line(lines: &[Line], rate: f64, series: usize) -> Option<Line> {
     Some(Line {
         series,
         points: (0..=200).map(at).map(|x| (x, height * (from / x).powf(rate))).collect(),
-        band: Vec::new(),
+        is_guide: true,
+        ..Line::default()
     })
 }
 
-/// The label, with what befell any seeds of `groups`.
-fn legend_label(label: &str, groups: &[&Group]) -> String {
-    let tallies: BTreeSet<String> =
-        groups.iter().map(|group| group.tally(usize::MAX, Status::is_broken)).collect();
-    let label = marked(label, groups.iter().any(|group| group.is_unproven()));
-    let tallies: Vec<String> = tallies
-        .into_iter()
-        .map(|tally| if tally.is_empty() { "none failed".into() } else { tally })
-        .collect();
-    if tallies.iter().all(|tally| tally == "none failed") {
-        label
-    } else {
-        format!("{label} ({})", tallies.join("; "))
-    }
+/// The curves of one figure, and what its caption must say of them.
+struct Sketch<'a> {
+    ranking: &'a Ranking<'a>,
+    layout: &'a Layout<'a>,
+    /// For each view, the series and the curve of each line.
+    curves: Vec<Vec<(usize, Curve)>>,
+    series: Vec<Series>,
+    seed_counts: BTreeSet<usize>,
+    unsupported: Vec<&'a str>,
+    /// The problems on which the certificate stands in for the tangent residual.
+    certified: BTreeSet<usize>,
+    has_mark: bool,
+    ends_differ: bool,
 }
 
-impl Layout<'_> {
-    pub fn wanted_methods(&self) -> &[String] {
-        &self.spec.methods
+impl<'a> Sketch<'a> {
+    /// The runs of `member` on `problem`, and how many are missing.
+    fn runs(&self, member: &Member, problem: usize) -> (Vec<&'a Finished>, usize) {
+        let contest = self.ranking.contest;
+        let Some(group) = contest
+            .results
+            .group(problem, member.method.unwrap_or(contest.entrants[member.entrant].grid[0]))
+        else {
+            return (Vec::new(), 0);
+        };
+        let runs = if member.method.is_some() {
+            Vec::from_iter(&group.finished)
+        } else {
+            contest.entrants[member.entrant].on[problem].chosen.clone()
+        };
+        let missing = group.finished.len() + group.missing.len() - runs.len();
+        (runs, missing)
     }
 
-    /// `None` if no run has any of the curves.
-    pub fn chart(
-        &self,
-        results: &Results,
-        store: &Store,
-        methods: &[usize],
-        styles: &[Style],
-        omitted: &str,
-    ) -> Option<Chart> {
-        let (sweep, spec) = (results.sweep, self.spec);
-        let problems: BTreeSet<usize> = self.panels.iter().map(|panel| panel.0).collect();
-        let mut lines: Vec<Vec<Line>> = self.panels.iter().map(|_| Vec::new()).collect();
-        let (mut series, mut seed_counts, mut unsupported, mut certified) =
-            (Vec::new(), BTreeSet::new(), Vec::new(), BTreeSet::new());
-        let (mut has_mark, mut ends_differ) = (false, false);
-        for &method in methods {
-            let groups: Vec<&Group> =
-                problems.iter().filter_map(|&problem| results.group(problem, method)).collect();
-            let is_unsupported = |group: &&Group| {
-                group.missing.is_empty()
-                    && group.finished.iter().all(|f| f.result.status == Status::Unsupported)
-            };
-            if groups.iter().all(is_unsupported) {
-                unsupported.push(sweep.methods[method].label.as_str());
-                continue;
-            }
-            for group in groups.iter().filter(|group| !group.finished.is_empty()) {
-                let records: Vec<Record> = group
-                    .finished
-                    .iter()
-                    .filter_map(|finished| store.record(sweep, finished.run))
-                    .collect();
-                for (&(_, metric, x), lines) in
-                    self.panels.iter().zip(&mut lines).filter(|(panel, _)| panel.0 == group.problem)
-                {
-                    lines.extend(aggregate(&records, metric, x, series.len()));
-                }
-                seed_counts.insert(records.len());
-                certified.extend(
-                    records
-                        .iter()
-                        .any(|record| record.result.uses_certificate)
-                        .then_some(group.problem),
-                );
-                ends_differ |= records.len() > 1
-                    && records.iter().any(|record| record.result.status != Status::MaxIterations);
-                has_mark |= group.is_unproven();
-            }
-            series.push(Series {
-                label: legend_label(&sweep.methods[method].label, &groups),
-                style: styles[method],
-            });
+    fn add(&mut self, member: &Member<'a>, store: &Store) {
+        let (sweep, Layout { spec, views, .. }) =
+            (&self.ranking.contest.results.sweep, self.layout);
+        let value = member.subject.params.get(&spec.panels).filter(|_| views[0].value.is_some());
+        let problems = BTreeSet::from_iter(views.iter().map(|view| view.problem));
+        let runs: Vec<_> =
+            problems.iter().map(|&problem| (problem, self.runs(member, problem))).collect();
+        let all = || runs.iter().flat_map(|(_, (runs, _))| runs).map(|finished| &finished.result);
+        if runs.iter().all(|(_, (_, missing))| *missing == 0)
+            && all().all(|result| result.status == Status::Unsupported)
+        {
+            return self.unsupported.push(member.label);
         }
-        if let Some(rate) = spec.reference_rate {
-            lines
-                .iter_mut()
-                .for_each(|lines| lines.extend(reference_line(lines, rate, series.len())));
-            let label = if rate == 1.0 { "O(1/k)".into() } else { format!("O(1/k^{rate})") };
-            series.push(Series { label, style: Style::REFERENCE });
-        }
-        let empty = self.panels.iter().zip(&lines).filter(|(_, lines)| lines.is_empty());
-        let absent: BTreeSet<&str> = empty.map(|(panel, _)| panel.1.name()).collect();
-        let panel = |(&(problem, metric, x), lines): (&(usize, Metric, Cost), Vec<Line>)| {
-            let is_certificate = metric.is_residual() && certified.contains(&problem);
-            let title = metric.description().0;
-            Panel {
-                title: if spec.panels == Panels::Problems {
-                    sweep.problems[problem].label.clone()
+        // Variants that differ in the panels' parameter alone share an entry of the legend.
+        let is_flagged = all().any(|result| !result.warnings.is_empty());
+        let mut label = marked(
+            &value.map_or(member.label.into(), |value| without(member.label, &spec.panels, value)),
+            is_flagged,
+        );
+        let broken = runs.iter().map(|(_, (runs, missing))| {
+            tally(
+                runs.iter()
+                    .map(|finished| finished.result.status)
+                    .filter(|status| status.is_broken()),
+                *missing,
+            )
+        });
+        let broken = BTreeSet::from_iter(broken);
+        if broken.iter().any(|tally| !tally.is_empty()) {
+            label += &format!(
+                " ({})",
+                Vec::from_iter(broken.iter().map(|tally| if tally.is_empty() {
+                    "none failed"
                 } else {
-                    String::new()
-                },
-                x: if spec.scale == Scale::LogLog {
-                    Axis::Log(x.title().into())
-                } else {
-                    Axis::Linear(x.title().into())
-                },
-                y: Axis::Log(if is_certificate {
-                    title
-                        .replace("Tangent residual", "Certificate")
-                        .replace("tangent residual", "certificate")
-                } else {
-                    title.into()
-                }),
-                lines,
-            }
-        };
-        let panels: Vec<Panel> = self
-            .panels
-            .iter()
-            .zip(lines)
-            .map(panel)
-            .filter(|panel| !panel.lines.is_empty())
-            .collect();
-        let mut caption = match (*seed_counts.first()?, *seed_counts.last()?) {
-            (1, 1) => {
-                "1 seed. Band: the range of the values between plotted iterations.".to_string()
-            }
-            (fewest, most) => {
-                let count = if fewest < most {
-                    format!("{fewest} to {most} seeds")
-                } else {
-                    counted(most, "seed")
-                };
-                format!(
-                    "Line: median of {count}. Band: least to greatest value, over the seeds and between plotted iterations."
-                )
-            }
-        };
-        if ends_differ {
-            caption += " A seed that has stopped keeps its last value; one that broke down counts as infinite.";
-        }
-        if has_mark {
-            caption += &format!(" {UNPROVEN}");
-        }
-        if !unsupported.is_empty() {
-            caption += &format!(" Unsupported here: {}.", unsupported.join(", "));
-        }
-        if !absent.is_empty() {
-            caption += &format!(
-                " A panel is left out where no run has its metric: {}.",
-                Vec::from_iter(absent).join(", ")
+                    tally
+                }))
+                .join("; ")
             );
         }
-        let problem = (spec.panels == Panels::Metrics)
-            .then(|| sweep.problems[self.panels[0].0].label.clone());
-        let title = match (&spec.title, problem) {
-            (Some(title), Some(problem)) if self.name != spec.name => {
-                Some(format!("{title}: {problem}"))
+        let series = self
+            .series
+            .iter()
+            .position(|series| value.is_some() && series.label == label)
+            .unwrap_or(self.series.len());
+        let mut is_drawn = !broken.contains("");
+        for (problem, (runs, _)) in runs.iter().filter(|(_, (runs, _))| !runs.is_empty()) {
+            let records: Vec<Record> =
+                runs.iter().filter_map(|finished| store.record(sweep, &finished.run)).collect();
+            let is_own = |(view, _): &(&View, _)| {
+                view.problem == *problem && (value.is_none() || view.value == value)
+            };
+            for (view, curves) in views.iter().zip(&mut self.curves).filter(is_own) {
+                let curve = Curve::new(&records, &spec.metrics[view.metric], view.x);
+                is_drawn |= curve.is_some();
+                curves.extend(curve.map(|curve| (series, curve)));
             }
-            (title, problem) => title.clone().or(problem),
+            self.seed_counts.insert(records.len());
+            self.certified.extend(
+                records.iter().any(|record| record.result.uses_certificate).then_some(*problem),
+            );
+            self.ends_differ |= records.len() > 1
+                && records.iter().any(|record| record.result.status != Status::MaxIterations);
+        }
+        self.has_mark |= is_flagged && is_drawn;
+        self.series.extend(
+            (is_drawn && series == self.series.len())
+                .then_some(Series { label, style: member.style }),
+        );
+    }
+
+    fn has_bands(&self) -> bool {
+        let is_wanted = self
+            .layout
+            .spec
+            .bands
+            .unwrap_or(self.curves.iter().all(|curves| curves.len() <= MAX_BANDS));
+        is_wanted && self.curves.iter().flatten().any(|(_, curve)| !curve.band.is_empty())
+    }
+
+    fn caption(&self) -> Option<String> {
+        let (spec, sweep) = (self.layout.spec, &self.ranking.contest.results.sweep);
+        let any =
+            |holds: fn(&Curve) -> bool| self.curves.iter().flatten().any(|(_, curve)| holds(curve));
+        let problem =
+            self.layout.problem().map(|problem| format!("{}.", sweep.problems[problem].label));
+        let seeds = match (*self.seed_counts.first()?, *self.seed_counts.last()?) {
+            (1, 1) => "One seed.".into(),
+            (fewest, most) if fewest < most => {
+                format!("Lines are medians of {fewest} to {most} seeds.")
+            }
+            (_, most) => format!("Lines are medians of {}.", counted(most, "seed")),
         };
-        (!panels.is_empty()).then(|| Chart { title, panels, series, caption: caption + omitted })
+        let bands = match (self.has_bands(), any(|curve| curve.has_spread)) {
+            (true, true) => Some(
+                "Bands span the least and the greatest value, over the seeds and between plotted iterations.",
+            ),
+            (true, false) => Some("Bands span the values between plotted iterations."),
+            (false, _) => any(|curve| curve.is_thinned).then_some(
+                "Lines join at most 400 iterations, and values oscillate between those.",
+            ),
+        };
+        let empty =
+            self.layout.views.iter().zip(&self.curves).filter(|(_, curves)| curves.is_empty());
+        let absent = Vec::from_iter(BTreeSet::from_iter(
+            empty.map(|(view, _)| spec.metrics[view.metric].as_str()),
+        ));
+        let sentences = [
+            spec.caption.clone().or(problem),
+            Some(seeds),
+            bands.map(String::from),
+            self.ends_differ.then(|| "A line ends when more than half of its seeds have; until then a seed keeps its last value, or is infinite if it broke down.".into()),
+            any(|curve| curve.meets_floor).then(|| "Values below the accuracy of the reference solution are not drawn.".into()),
+            self.has_mark.then(|| UNPROVEN.into()),
+            (!self.unsupported.is_empty()).then(|| format!("Unsupported here: {}.", self.unsupported.join(", "))),
+            (!absent.is_empty()).then(|| format!("A panel is left out where no run has its metric: {}.", absent.join(", "))),
+        ];
+        Some(Vec::from_iter(sentences.into_iter().flatten()).join(" "))
+    }
+
+    fn panel(&self, view: &View, curves: &[(usize, Curve)]) -> Panel {
+        let (spec, results, has_bands) =
+            (self.layout.spec, self.ranking.contest.results, self.has_bands());
+        let line = |(series, curve): &(usize, Curve)| Line {
+            series: *series,
+            points: curve.points.clone(),
+            band: if has_bands { curve.band.clone() } else { Vec::new() },
+            is_guide: false,
+        };
+        let mut lines: Vec<Line> = curves.iter().map(line).collect();
+        let guides: Vec<Line> = spec
+            .reference_rates
+            .iter()
+            .zip(self.series.len()..)
+            .filter_map(|(&rate, series)| guide(&lines, rate, series))
+            .collect();
+        lines.extend(guides);
+        let metric = &spec.metrics[view.metric];
+        let mut title = axis_title(results, metric).to_string();
+        if self.certified.contains(&view.problem) && results.sweep.builtin_metric(metric).is_some()
+        {
+            title = title
+                .replace("Tangent residual", "Certificate")
+                .replace("tangent residual", "certificate");
+        }
+        let kind = |is_log| if is_log { AxisKind::Log } else { AxisKind::Linear };
+        let y_label = spec.y_labels.get(view.metric).or(spec.y_labels.first()).cloned();
+        Panel {
+            title: view.title.clone(),
+            x: Axis {
+                title: spec.x_label.clone().unwrap_or(view.x.title().into()),
+                kind: kind(spec.scale == Scale::LogLog),
+                limits: spec.x_limits,
+            },
+            y: Axis {
+                title: y_label.unwrap_or(title),
+                kind: kind(spec.scale != Scale::Linear),
+                limits: spec.y_limits,
+            },
+            lines,
+        }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::store::{Effort, Real, Stretch};
-
-    fn record(status: Status, values: &[f64]) -> Record {
-        let mut record = Record::without_steps(status, String::new());
-        record.trace.efforts = (1..=values.len() as u64).map(|k| Effort(k, k, k, 0.0)).collect();
-        record.trace.curves = vec![(
-            Metric::Gap,
-            values.iter().map(|&value| Stretch(Real(value), Real(value), Real(value))).collect(),
-        )];
-        record
+/// `None` if no run has any of the curves.
+fn chart(ranking: &Ranking, layout: &Layout, store: &Store) -> Option<Chart> {
+    let (spec, cast) = (layout.spec, Cast::new(ranking, layout.spec));
+    let mut sketch = Sketch {
+        ranking,
+        layout,
+        curves: layout.views.iter().map(|_| Vec::new()).collect(),
+        series: Vec::new(),
+        seed_counts: BTreeSet::new(),
+        unsupported: Vec::new(),
+        certified: BTreeSet::new(),
+        has_mark: false,
+        ends_differ: false,
+    };
+    cast.members.iter().for_each(|member| sketch.add(member, store));
+    let drawn = layout.views.iter().zip(&sketch.curves).filter(|(_, curves)| !curves.is_empty());
+    let panels: Vec<Panel> = drawn.map(|(view, curves)| sketch.panel(view, curves)).collect();
+    let (caption, mut series) = (sketch.caption()? + &cast.omitted, sketch.series);
+    for (index, &rate) in spec.reference_rates.iter().enumerate() {
+        let label = [(0.5, "O(1/√k)"), (1.0, "O(1/k)"), (2.0, "O(1/k²)"), (3.0, "O(1/k³)")]
+            .into_iter()
+            .find(|(known, _)| *known == rate);
+        series.push(Series {
+            label: label.map_or(format!("O(1/k^{rate})"), |(_, label)| label.into()),
+            style: Style::guide(index),
+        });
     }
+    let problem = layout
+        .problem()
+        .filter(|_| layout.name != spec.name)
+        .map(|problem| &ranking.contest.results.sweep.problems[problem].label);
+    let title = spec
+        .title
+        .as_ref()
+        .map(|title| problem.map_or(title.clone(), |problem| format!("{title}: {problem}")));
+    (!panels.is_empty()).then_some(Chart {
+        title,
+        panels,
+        series,
+        caption,
+        width: spec.width,
+        height: spec.height,
+        columns: spec.columns,
+        legend: spec.legend,
+    })
+}
 
-    #[test]
-    fn seeds_that_end_early_stay_in_the_median() {
-        let records = [
-            record(Status::Converged, &[8.0, 1.0]),
-            record(Status::MaxIterations, &[9.0, 7.0, 6.0, 5.0]),
-            record(Status::Diverged, &[2.0, 3.0, f64::NAN]),
-        ];
-        let line = aggregate(&records, Metric::Gap, Cost::Iterations, 0).unwrap();
-        assert_eq!(line.points, [(1.0, 8.0), (2.0, 3.0), (3.0, 6.0), (4.0, 5.0)]);
-        assert_eq!(line.band[3], (4.0, 1.0, 5.0));
+/// Adds to `remarks` whatever had to be left out. A tuned grid is drawn with its choices in `ranking`.
+pub(super) fn figures(
+    ranking: &Ranking,
+    store: &Store,
+    remarks: &mut Remarks,
+) -> Result<Vec<Figure>> {
+    let results = ranking.contest.results;
+    let mut layouts: Vec<_> =
+        results.presentation.figures.iter().flat_map(|spec| layouts(results, spec)).collect();
+    if layouts.len() > MAX_FIGURES {
+        remarks.warnings.push(format!("only the first {MAX_FIGURES} of {} figures of curves are drawn; choose with `problems` in a [[figure]]", layouts.len()));
+        layouts.truncate(MAX_FIGURES);
     }
+    let drawings: Vec<_> = layouts
+        .par_iter()
+        .map(|layout| chart(ranking, layout, store).map(|chart| chart.draw()).transpose())
+        .collect::<Result<_>>()?;
+    let mut figures = Vec::new();
+    for (layout, drawing) in layouts.into_iter().zip(drawings) {
+        match drawing {
+            Some(drawing) => figures.push(Figure {
+                problem: layout.problem(),
+                name: layout.name,
+                drawing,
+                tolerance: None,
+            }),
+            None => remarks.warnings.push(format!(
+                "the figure `{}` is not drawn, as no stored run has its curves",
+                layout.name
+            )),
+        }
+    }
+    Ok(figures)
 }

@@ -1,13 +1,13 @@
 //! `runs.csv` and `summary.csv`.
 
 use super::escape::spreadsheet;
-use super::results::{Finished, Results};
-use super::statistics::{deviation, mean, median};
-use super::summaries::{median_residual, success};
-use super::table::exact;
-use crate::metric::{Cost, Named};
+use super::wording::shortfall;
+use crate::metric::Cost;
+use crate::score::statistics::{deviation, mean, median};
+use crate::score::{Finished, Goal, Results};
 use crate::store::atomic::{Draft, cannot_write};
 use crate::store::{Real, Subject};
+use crate::words::exact;
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -57,6 +57,10 @@ const SUMMARY_COLUMNS: [&str; 18] = [
     "notes",
 ];
 
+/// They come after the parameters, so that no column of an earlier release moves or is renamed.
+const LATER_RUN_COLUMNS: [&str; 3] = ["epochs", "solves", "guard"];
+const LATER_SUMMARY_COLUMNS: [&str; 2] = ["epochs_mean", "epochs_std"];
+
 fn optional(value: Option<f64>) -> String {
     value.map(exact).unwrap_or_default()
 }
@@ -102,11 +106,14 @@ impl ParamColumns {
         Self { names }
     }
 
-    /// `fixed`, then the parameters, with a prefix on any whose name is taken.
-    fn header(&self, fixed: &[&str]) -> Vec<String> {
+    /// `fixed`, the parameters and `later`, with a prefix on any name that is taken.
+    fn header(&self, fixed: &[&str], later: &[&str]) -> Vec<String> {
         let mut header: Vec<String> = fixed.iter().map(|&name| name.into()).collect();
-        for (names, prefix) in self.names.iter().zip(["problem_", "method_"]) {
-            for mut name in names.iter().cloned() {
+        let [problems, methods] =
+            self.names.each_ref().map(|names| Vec::from_iter(names.iter().map(String::as_str)));
+        for (names, prefix) in [(&problems[..], "problem_"), (&methods, "method_"), (later, "run_")]
+        {
+            for mut name in names.iter().map(|name| name.to_string()) {
                 while header.contains(&name) {
                     name.insert_str(0, prefix);
                 }
@@ -120,7 +127,10 @@ impl ParamColumns {
         let cell = |subject: &Subject, name: &String| {
             let worked_out =
                 || derived.iter().find(|(other, _)| other == name).map(|(_, value)| exact(value.0));
-            subject.params.get(name).cloned().or_else(worked_out).unwrap_or_default()
+            // A step that is a formula shows as the number that it came to.
+            let (given, is_number) =
+                (subject.params.get(name).cloned(), |text: &String| text.parse::<f64>().is_ok());
+            given.clone().filter(is_number).or_else(worked_out).or(given).unwrap_or_default()
         };
         let of_problem = self.names[0].iter().map(|name| {
             if name == "lipschitz" {
@@ -134,73 +144,90 @@ impl ParamColumns {
 }
 
 pub(super) fn write_runs(results: &Results, folder: &Path) -> Result<()> {
-    let (sweep, params, levels) =
-        (results.sweep, ParamColumns::new(results, true), results.sweep.protocol.levels());
-    let row = |Finished { run, result, .. }: &Finished, level: usize| {
+    let (sweep, params) = (&results.sweep, ParamColumns::new(results, true));
+    let metric = &sweep.protocol.metric;
+    let is_residual = sweep.builtin_metric(metric).is_some_and(|metric| metric.is_residual());
+    let row = |Finished { run, result, .. }: &Finished, goal: Goal| {
         let (problem, method, (status, at)) =
-            (&sweep.problems[run.problem], &sweep.methods[run.method], result.outcome(level));
+            (&sweep.problems[run.problem], &sweep.methods[run.method], goal.outcome(result));
         let mut row = vec![
             problem.label.clone(),
             method.label.clone(),
             run.seed.to_string(),
-            optional(levels[level]),
+            optional(goal.tolerance()),
             status.name().into(),
         ];
-        let costs = Cost::ALL.map(|cost| at.map(|at| at.effort.cost(cost)));
-        let values = [at.map(|at| at.residual), at.and_then(|at| at.objective)]
-            .map(|value| value.map(|value| value.0));
-        row.extend(costs.into_iter().chain(values).map(optional));
-        let metric = sweep.protocol.metric;
+        let spent = |cost| optional(at.map(|at| at.effort.cost(cost)));
+        let real = |value: Option<Real>| optional(value.map(|value| value.0));
+        row.extend(
+            [Cost::Iterations, Cost::OperatorCalls, Cost::ResolventCalls, Cost::Seconds].map(spent),
+        );
         row.extend([
+            real(at.map(|at| at.residual)),
+            real(at.and_then(|at| at.objective)),
             problem.name.clone(),
             method.name.clone(),
             optional((result.dim > 0).then_some(result.dim as f64)),
-            if result.uses_certificate && metric.is_residual() {
-                metric.name().replace("tangent-", "").replace("residual", "certificate")
+            if result.uses_certificate && is_residual {
+                metric.replace("tangent-", "").replace("residual", "certificate")
             } else {
-                metric.name().into()
+                metric.clone()
             },
-            optional(at.and_then(|at| at.feasibility).map(|value| value.0)),
-            optional(result.reference_residual.map(|value| value.0)),
-            result.warnings.is_empty().to_string(),
+            real(at.and_then(|at| at.feasibility)),
+            real(result.reference.as_ref().map(|reference| reference.residual)),
+            result.is_proven.to_string(),
             result.machine.threads.to_string(),
             result.message.iter().chain(&result.warnings).cloned().collect::<Vec<_>>().join("; "),
         ]);
         row.extend(params.cells([problem, method], &result.derived));
+        row.extend([
+            spent(Cost::Epochs),
+            optional(at.map(|at| at.effort.solves as f64)),
+            goal.tolerance().map_or("", |_| result.guard.name()).into(),
+        ]);
         row
     };
     let rows = results
         .finished()
-        .flat_map(|finished| (0..levels.len()).map(move |level| (finished, level)));
-    let header = params.header(&[&RUN_COLUMNS[..], &MORE_RUN_COLUMNS].concat());
-    write_csv(&folder.join("runs.csv"), header, rows.map(|(finished, level)| row(finished, level)))
+        .flat_map(|finished| results.goals.iter().map(move |&goal| (finished, goal)));
+    let header = params.header(&[&RUN_COLUMNS[..], &MORE_RUN_COLUMNS].concat(), &LATER_RUN_COLUMNS);
+    write_csv(&folder.join("runs.csv"), header, rows.map(|(finished, goal)| row(finished, goal)))
 }
 
 pub(super) fn write_summary(results: &Results, folder: &Path) -> Result<()> {
-    let (sweep, params, levels) =
-        (results.sweep, ParamColumns::new(results, false), results.sweep.protocol.levels());
+    let (sweep, params) = (&results.sweep, ParamColumns::new(results, false));
     let rows = results
         .groups
         .iter()
-        .flat_map(|group| (0..levels.len()).map(move |level| (group, level)))
-        .map(|(group, level)| {
+        .flat_map(|group| results.goals.iter().map(move |&goal| (group, goal)))
+        .map(|(group, goal)| {
             let (problem, method) = (&sweep.problems[group.problem], &sweep.methods[group.method]);
+            let spread =
+                |cost| [mean, deviation].map(|statistic| statistic(&group.successes(goal, cost)));
             let mut values =
-                vec![levels[level], Some(group.finished.len() as f64), success(group, level)];
-            for cost in [Cost::Iterations, Cost::Seconds, Cost::OperatorCalls, Cost::ResolventCalls]
-            {
-                let costs = group.successes(level, cost);
-                values.extend([mean(&costs), deviation(&costs)]);
-            }
-            values.push(levels[level].and(median(&group.costs(level, Cost::Iterations))));
-            values.push(levels[level].and(results.charged_mean(group, level, Cost::OperatorCalls)));
-            values.extend([median_residual(group, level), Some(group.missing.len() as f64)]);
+                vec![goal.tolerance(), Some(group.finished.len() as f64), group.success(goal)];
+            values.extend(
+                [Cost::Iterations, Cost::Seconds, Cost::OperatorCalls, Cost::ResolventCalls]
+                    .map(spread)
+                    .concat(),
+            );
+            values.push(goal.tolerance().and(median(&group.costs(goal, Cost::Iterations))));
+            values.extend([
+                results.group_mean(group, goal, Cost::OperatorCalls),
+                group.median_value(goal),
+                Some(group.missing.len() as f64),
+            ]);
             let labels = [problem.label.clone(), method.label.clone()].into_iter();
-            labels
-                .chain(values.into_iter().map(optional))
-                .chain([group.tally(level, |_| true)])
+            let cells =
+                labels.chain(values.into_iter().map(optional)).chain([shortfall(group, goal)]);
+            cells
                 .chain(params.cells([problem, method], &[]))
+                .chain(spread(Cost::Epochs).map(optional))
                 .collect()
         });
-    write_csv(&folder.join("summary.csv"), params.header(&SUMMARY_COLUMNS), rows)
+    write_csv(
+        &folder.join("summary.csv"),
+        params.header(&SUMMARY_COLUMNS, &LATER_SUMMARY_COLUMNS),
+        rows,
+    )
 }

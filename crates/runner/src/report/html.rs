@@ -1,46 +1,58 @@
 //! `index.html`: one page that needs no other file and no network.
 
-use super::figures::{Figure, Topic};
-use super::results::Results;
+use super::figure::Figure;
+use super::remarks::Remarks;
 use super::table::Table;
+use super::wording::missing_lines;
+use crate::score::Results;
 use crate::store::FORMAT_VERSION;
 use anyhow::Result;
 use minijinja::{Environment, Value, context};
 
+/// A heading of the page, and what stands under it.
+pub(super) struct Section {
+    pub title: &'static str,
+    pub tables: Vec<Table>,
+    pub figures: Vec<Figure>,
+}
+
+fn shown(Figure { name, drawing, tolerance, problem }: &Figure) -> Value {
+    let series: Vec<Value> =
+        drawing.series.iter().map(|(label, colour)| context! { label, colour }).collect();
+    // plotters has escaped the text in the SVG.
+    let (svg, tolerance) = (
+        Value::from_safe_string(drawing.svg.clone()),
+        tolerance.map(|tolerance| format!("{tolerance:e}")),
+    );
+    context! { name, svg, series, tolerance, problem, hover => drawing.hover, caption => drawing.caption }
+}
+
 pub(super) fn render(
     results: &Results,
-    sections: &[(&str, Vec<Table>)],
-    figures: &[Figure],
-    remarks: &[String],
+    verdict: &str,
+    sections: &[Section],
+    remarks: &Remarks,
 ) -> Result<String> {
-    let shown = |figure: &Figure| {
-        let series: Vec<Value> = figure
-            .drawing
-            .series
-            .iter()
-            .map(|(label, colour)| context! { label, colour })
-            .collect();
-        // plotters has escaped the text in the SVG.
-        context! { name => figure.name, svg => Value::from_safe_string(figure.drawing.svg.clone()), series, hover => figure.drawing.hover }
-    };
-    let about = |topic| {
-        figures.iter().filter(|figure| figure.topic == topic).map(shown).collect::<Vec<_>>()
-    };
+    let sweep = &results.sweep;
+    let section = |Section { title, tables, figures }: &Section| context! { title, tables, figures => Vec::from_iter(figures.iter().map(shown)) };
     let mut environment = Environment::new();
     // The extension turns on escaping.
     environment.add_template("report.html", include_str!("../../assets/report.html"))?;
     Ok(environment.get_template("report.html")?.render(context! {
-        name => results.sweep.name,
-        source => results.sweep.source,
-        provenance => results.sweep.provenance,
+        name => sweep.name,
+        source => sweep.source,
+        provenance => sweep.provenance,
         format_version => FORMAT_VERSION,
-        verdict => results.verdict(),
-        planned => results.sweep.runs.len(),
+        verdict,
+        planned => sweep.runs.len(),
         stored => results.finished().count(),
-        missing => results.missing_lines(),
-        remarks,
-        sections,
-        galleries => [("Profiles", about(Topic::Profiles)), ("Curves", about(Topic::Curves)), ("Heat maps", about(Topic::HeatMaps))],
+        missing => missing_lines(results),
+        warnings => remarks.warnings,
+        notes => remarks.notes,
+        tolerances => Vec::from_iter(sweep.protocol.tolerances.iter().map(|tolerance| format!("{tolerance:e}"))),
+        decisive => results.decisive_goal().tolerance().map(|tolerance| format!("{tolerance:e}")),
+        problems => Vec::from_iter(sweep.problems.iter().map(|problem| &problem.label)),
+        sections => Vec::from_iter(sections.iter().filter(|section| section.tables.len() + section.figures.len() > 0).map(section)),
         style => Value::from_safe_string(include_str!("../../assets/report.css").into()),
         script => Value::from_safe_string(include_str!("../../assets/report.js").into()),
     })?)

@@ -1,16 +1,24 @@
 //! `manifest.json`.
 
-use super::results::Results;
+use super::wording::missing_lines;
+use crate::score::Results;
 use crate::store::{FORMAT_VERSION, Subject, atomic};
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::path::Path;
 
 pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
-    let (sweep, provenance) = (results.sweep, &results.sweep.provenance);
+    let (sweep, provenance) = (&results.sweep, &results.sweep.provenance);
     let listed = |subjects: &[Subject]| -> Vec<_> {
         subjects.iter().map(|subject| serde_json::json!({ "label": subject.label, "name": subject.name, "params": subject.params, "identity": subject.identity })).collect()
     };
+    let mut report = serde_json::to_value(&results.presentation)?;
+    report["cost"] = serde_json::to_value(results.cost)?;
+    for (figure, spec) in
+        report["figures"].as_array_mut().into_iter().flatten().zip(&results.presentation.figures)
+    {
+        figure["reference_rate"] = spec.reference_rates.first().copied().into();
+    }
     let manifest = serde_json::json!({
         "format_version": FORMAT_VERSION,
         "version": provenance.version,
@@ -20,13 +28,13 @@ pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
         "simd": provenance.simd,
         "jobs": provenance.jobs,
         "runs": sweep.runs.len(),
-        "missing": results.missing_lines(),
+        "missing": missing_lines(results),
         "machines": results.finished().map(|finished| &finished.result.machine).collect::<BTreeSet<_>>(),
         "config": {
             "name": sweep.name,
             "seeds": sweep.runs.iter().map(|run| run.seed).collect::<BTreeSet<_>>(),
             "protocol": sweep.protocol,
-            "report": sweep.report,
+            "report": report,
             "problems": listed(&sweep.problems),
             "methods": listed(&sweep.methods),
         },

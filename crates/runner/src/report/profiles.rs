@@ -1,130 +1,97 @@
-//! Performance profiles (Dolan and Moré 2002) and data profiles (Moré and Wild 2009).
+//! Figures of performance profiles and data profiles.
 
-use super::plot::{Axis, Chart, Line, Panel, Series, Style};
-use super::results::Results;
-use super::statistics::resolution;
-use super::summaries::{UNPROVEN, marked};
-use crate::console::counted;
+use super::cast::Cast;
+use super::figure::Figure;
+use super::plot::{Axis, AxisKind, Chart, Line, Panel, Series};
+use super::wording::{UNPROVEN, marked, phrase, stem};
+use crate::presentation::FigureSpec;
+use crate::score::{Profiles, Ranking};
+use crate::words::counted;
+use anyhow::Result;
 
-/// The least cost on each instance; `costs` has a row for each method.
-pub(super) fn best_costs(costs: &[Vec<f64>]) -> Vec<f64> {
-    (0..costs.first().map_or(0, Vec::len))
-        .map(|i| costs.iter().map(|row| row[i]).fold(f64::INFINITY, f64::min))
-        .collect()
-}
-
-/// Each cost over the best on its instance. A failure's is infinite, and a cost of nothing counts as `floor`.
-fn ratios(costs: &[Vec<f64>], floor: f64) -> Vec<Vec<f64>> {
-    let best = best_costs(costs);
-    let ratio = |(cost, best): (&f64, &f64)| {
-        if cost.is_finite() { cost.max(floor) / best.max(floor) } else { f64::INFINITY }
-    };
-    costs.iter().map(|row| row.iter().zip(&best).map(ratio).collect()).collect()
-}
-
-/// The corners of the share of `values` that are at most x, for x from `from` to `to`.
-fn distribution(values: &[f64], from: f64, to: f64) -> Vec<(f64, f64)> {
-    let mut finite: Vec<f64> =
-        values.iter().filter(|value| value.is_finite()).map(|value| value.max(from)).collect();
-    finite.sort_by(f64::total_cmp);
-    let mut corners = vec![(from, 0.0)];
-    for (count, value) in (1..).zip(finite) {
-        corners.pop_if(|last| last.0 == value);
-        corners.push((value, f64::from(count) / values.len() as f64));
+/// The corners of a step function, for x from `from` to `to`.
+fn corners(steps: &[(f64, f64)], from: f64, to: f64) -> Vec<(f64, f64)> {
+    let (mut corners, mut level) = (Vec::new(), 0.0);
+    for &(x, share) in steps {
+        corners.extend((corners.is_empty() && x > from).then_some((from, 0.0)));
+        corners.extend((x > from).then_some((x, level)).into_iter().chain([(x.max(from), share)]));
+        level = share;
     }
-    corners.push((to, corners[corners.len() - 1].1));
+    corners.extend(corners.is_empty().then_some((from, 0.0)).into_iter().chain([(to, level)]));
     corners
 }
 
-/// Both profiles of `methods`; the best cost on an instance is taken over all methods.
-pub(super) fn charts(
-    results: &Results,
-    level: usize,
-    methods: &[usize],
-    styles: &[Style],
-    omitted: &str,
-) -> Vec<(String, Chart)> {
-    let ((contests, left_out), sweep) = (results.contests(), results.sweep);
-    if contests.is_empty() {
-        return Vec::new();
+pub(super) fn figures(ranking: &Ranking) -> Result<Vec<Figure>> {
+    let (contest, mut cast) = (ranking.contest, Cast::new(ranking, &FigureSpec::default()));
+    cast.members.retain(|member| contest.is_ranked[member.entrant]);
+    if ranking.instances() == 0 || cast.members.len() < 2 || contest.goal.tolerance().is_none() {
+        return Ok(Vec::new());
     }
-    let (cost, floor) = (sweep.report.cost, resolution(sweep.report.cost));
-    let costs: Vec<Vec<f64>> =
-        (0..sweep.methods.len()).map(|method| results.entries(&contests, method, level)).collect();
-    let unfinished = if left_out > 0 {
-        format!(" Left out as unfinished: {}.", counted(left_out, "instance"))
-    } else {
-        String::new()
-    };
-    let is_unproven =
-        |method: usize| contests.iter().any(|contest| !contest.results[method].warnings.is_empty());
-    let mark = if methods.iter().copied().any(is_unproven) { UNPROVEN } else { "" };
-    let chart = |name: &str,
-                 title: &str,
-                 x_title: String,
-                 values: &[Vec<f64>],
-                 from: Option<f64>| {
-        let finite = || {
-            methods
-                .iter()
-                .flat_map(|&method| &values[method])
-                .copied()
-                .filter(|value| value.is_finite())
-        };
-        let from =
-            from.unwrap_or_else(|| finite().reduce(f64::min).unwrap_or(floor).max(floor) / 1.2);
-        let to = finite().fold(2.0 * from, f64::max);
-        let to = to * (to / from).powf(0.04);
-        let line = |(series, &method): (usize, &usize)| Line {
+    let is_flagged = |entrant: usize| contest.entrants[entrant].is_flagged();
+    let mut scope = format!(
+        "to {}, over {}. A failed or unsupported run is never counted.",
+        phrase(contest.results, contest.goal),
+        counted(ranking.instances(), "instance")
+    );
+    scope.extend(
+        (contest.unfinished > 0).then(|| {
+            format!(" Left out as unfinished: {}.", counted(contest.unfinished, "instance"))
+        }),
+    );
+    scope.extend(
+        cast.members
+            .iter()
+            .any(|member| is_flagged(member.entrant))
+            .then(|| format!(" {UNPROVEN}")),
+    );
+    let profiles = cast.members.iter().map(|member| Profiles::new(contest, member.entrant));
+    let (performance, data): (Vec<_>, Vec<_>) =
+        profiles.map(|profiles| (profiles.performance, profiles.data)).unzip();
+    let figure = |title: &str, x_title: String, steps: Vec<Vec<(f64, f64)>>, margin: f64| {
+        let values = || steps.iter().flatten().map(|step| step.0);
+        let from = values().reduce(f64::min).unwrap_or(1.0) / margin;
+        let to = values().fold(2.6 * from, f64::max);
+        let line = |(series, steps): (usize, &Vec<_>)| Line {
             series,
-            points: distribution(&values[method], from, to),
-            band: Vec::new(),
+            points: corners(steps, from, to * (to / from).powf(0.04)),
+            ..Line::default()
         };
         let panel = Panel {
-            title: format!("{title}: {}", results.goal(level)),
-            x: Axis::Log(x_title),
-            y: Axis::Share("Share of instances solved".into()),
-            lines: methods.iter().enumerate().map(line).collect(),
+            title: String::new(),
+            x: Axis { title: x_title, kind: AxisKind::Log, limits: None },
+            y: Axis {
+                title: "Share of instances solved".into(),
+                kind: AxisKind::Share,
+                limits: None,
+            },
+            lines: steps.iter().enumerate().map(line).collect(),
         };
-        let series = methods
+        let series = cast
+            .members
             .iter()
-            .map(|&method| Series {
-                label: marked(&sweep.methods[method].label, is_unproven(method)),
-                style: styles[method],
+            .map(|member| Series {
+                label: marked(member.label, is_flagged(member.entrant)),
+                style: member.style,
             })
             .collect();
-        let caption = format!(
-            "{} (problem and seed). A failed or unsupported run is never counted.{unfinished}{omitted} {mark}",
-            counted(contests.len(), "instance")
-        );
-        (results.stem(name, level), Chart { title: None, panels: vec![panel], series, caption })
+        let chart = Chart {
+            panels: vec![panel],
+            series,
+            caption: format!("{title} {scope}{}", cast.omitted),
+            ..Chart::default()
+        };
+        Ok(Figure {
+            name: stem(&title.to_lowercase(), contest.goal),
+            drawing: chart.draw()?,
+            tolerance: contest.goal.tolerance(),
+            problem: None,
+        })
     };
-    vec![
-        chart(
-            "performance-profile",
-            "Performance profile",
-            format!("{}, as a multiple of the best method's", cost.title()),
-            &ratios(&costs, floor),
-            Some(1.0),
-        ),
-        chart("data-profile", "Data profile", cost.title().into(), &costs, None),
+    let cost = contest.results.cost.title();
+    [
+        figure("Performance profile", format!("{cost}, over the best method's"), performance, 1.0),
+        figure("Data profile", cost.into(), data, 1.2),
     ]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const FAILED: f64 = f64::INFINITY;
-
-    #[test]
-    fn ties_failures_and_zero_costs() {
-        // By instance: a tie, all fail, zero against four, one fails, both zero.
-        let costs = [vec![7.0, FAILED, 0.0, 10.0, 0.0], vec![7.0, FAILED, 4.0, FAILED, 0.0]];
-        let ratios = ratios(&costs, 1.0);
-        assert_eq!(ratios, [[1.0, FAILED, 1.0, 1.0, 1.0], [1.0, FAILED, 4.0, FAILED, 1.0]]);
-        assert_eq!(distribution(&ratios[0], 1.0, 8.0), [(1.0, 0.8), (8.0, 0.8)]);
-        assert_eq!(distribution(&ratios[1], 1.0, 8.0), [(1.0, 0.4), (4.0, 0.6), (8.0, 0.6)]);
-        assert_eq!(distribution(&[FAILED; 3], 1.0, 2.0), [(1.0, 0.0), (2.0, 0.0)]);
-    }
+    .into_iter()
+    .collect()
 }

@@ -1,186 +1,125 @@
-//! Which method wins.
+//! The rankings as tables, and the winner in a sentence.
 
-use super::results::{Contest, Results, cost_to_reach, residual};
-use super::statistics::{median, shift, shifted_geometric_mean};
-use super::summaries::{UNPROVEN, cost_cell, marked};
 use super::table::{Cell, Table};
-use crate::console::counted;
+use super::wording::{UNPROVEN, cost_cell, instances, marked, phrase, stem};
 use crate::metric::Cost;
-use crate::store::Status;
+use crate::score::{Contest, Goal, Ranking, Standing};
+use crate::words::counted;
 
-pub(super) struct Standing {
-    pub method: usize,
-    pub rank: usize,
-    /// The instances solved; without tolerances, those on which the run did not break down.
-    pub solved: usize,
-    /// Lower is better: the charged mean cost, or without tolerances the median final value.
-    score: f64,
+fn note(contest: &Contest) -> String {
+    let mut note = match contest.goal {
+        Goal::Tolerance { .. } => format!(
+            "By instances solved, then by the shifted geometric mean of {}, in which a failure costs twice the budget. An unsupported instance is unsolved.",
+            contest.results.cost.title().to_lowercase()
+        ),
+        Goal::Budget => "By runs that ended with a finite value, then by the reduction: the geometric mean of the final value over the first, \
+                         which counts as no less than 1e-14. The final value is a median, and decides nothing. The budget is the same for all only in its own units.".into(),
+    };
+    for (count, reason) in [
+        (contest.unfinished, "some method has no run there"),
+        (contest.unsupported, "no method supports them"),
+    ] {
+        note.extend(
+            (count > 0).then(|| format!(" Left out, as {reason}: {}.", counted(count, "instance"))),
+        );
+    }
+    note.extend(contest.is_ranked.contains(&false).then_some(
+        " A method that solves systems has no rank, as its calls do not show that work.",
+    ));
+    note.extend(
+        contest.entrants.iter().any(|entrant| entrant.is_flagged()).then(|| format!(" {UNPROVEN}")),
+    );
+    note
 }
 
-impl Results<'_> {
-    fn score(&self, contests: &[Contest], method: usize, level: usize, cost: Cost) -> Option<f64> {
-        if self.sweep.protocol.tolerances.is_empty() {
-            return median(&self.entries(contests, method, level));
-        }
-        let charged = |contest: &Contest| {
-            self.charged(contest.problem, cost, cost_to_reach(contest.results[method], level, cost))
-        };
-        shifted_geometric_mean(&contests.iter().map(charged).collect::<Vec<_>>(), shift(cost))
-    }
-
-    /// What `method` scored in each contest; infinite for a failure.
-    pub(super) fn entries(&self, contests: &[Contest], method: usize, level: usize) -> Vec<f64> {
-        let entry = |contest: &Contest| match self.sweep.protocol.tolerances[..] {
-            [] => residual(contest.results[method], level),
-            _ => cost_to_reach(contest.results[method], level, self.sweep.report.cost),
-        };
-        contests.iter().map(entry).collect()
-    }
-
-    /// All methods, best first. Equal ones share a rank.
-    pub(super) fn standings(&self, contests: &[Contest], level: usize) -> Vec<Standing> {
-        let standing = |method| Standing {
-            method,
-            rank: 1,
-            solved: self
-                .entries(contests, method, level)
-                .iter()
-                .filter(|entry| entry.is_finite())
-                .count(),
-            score: self
-                .score(contests, method, level, self.sweep.report.cost)
-                .unwrap_or(f64::INFINITY),
-        };
-        let mut standings: Vec<Standing> = (0..self.sweep.methods.len()).map(standing).collect();
-        standings.sort_by(|a, b| b.solved.cmp(&a.solved).then(a.score.total_cmp(&b.score)));
-        for i in 1..standings.len() {
-            let (before, this) = (&standings[i - 1], &standings[i]);
-            standings[i].rank = if (before.solved, before.score) == (this.solved, this.score) {
-                before.rank
-            } else {
-                i + 1
-            };
-        }
-        standings
-    }
-
-    /// `None` until every method has finished on some instance.
-    pub fn ranking(&self, level: usize) -> Option<Table> {
-        let ((contests, left_out), cost) = (self.contests(), self.sweep.report.cost);
-        contests.first()?;
-        let has_goal = !self.sweep.protocol.tolerances.is_empty();
-        let mut note = if has_goal {
-            format!(
-                "By instances solved, then by the shifted geometric mean of {}, in which a failure costs twice the most that any run \
-                 spent on its problem. An unsupported instance is unsolved.",
-                cost.title().to_lowercase()
-            )
-        } else {
-            "By runs that did not break down, then by the median final value. The budget is the same for all only in its own units.".into()
-        };
-        if left_out > 0 {
-            note += &format!(
-                " Left out, as some method has no run there: {}.",
-                counted(left_out, "instance")
-            );
-        }
-        let other = if cost == Cost::Seconds { Cost::OperatorCalls } else { Cost::Seconds };
-        let scores = if has_goal { vec![cost.title(), other.title()] } else { vec!["Final value"] };
-        let columns = [
-            &[
-                "Rank",
-                "Method",
-                if has_goal { "Solved" } else { "Completed" },
-                "Unsupported",
-                "Best on",
-            ],
-            &scores[..],
-        ]
-        .concat();
-        let title = format!(
-            "Ranking for {}, over {}",
-            self.goal(level),
-            counted(contests.len(), "instance")
-        );
-        let mut table = Table::new(self.stem("ranking", level), title, note, &columns);
-        let entries: Vec<Vec<f64>> = (0..self.sweep.methods.len())
-            .map(|method| self.entries(&contests, method, level))
-            .collect();
-        let best = super::profiles::best_costs(&entries);
-        let mut has_mark = false;
-        for Standing { method, rank, solved, score } in self.standings(&contests, level) {
-            let results = || contests.iter().map(|contest| contest.results[method]);
-            let is_unproven = results().any(|result| !result.warnings.is_empty());
-            has_mark |= is_unproven;
-            let mut row = vec![
-                Cell::count(rank),
-                Cell::text(marked(&self.sweep.methods[method].label, is_unproven)),
-                Cell::count(solved),
-                Cell::count(
-                    results().filter(|result| result.status == Status::Unsupported).count(),
-                ),
-                Cell::count(
-                    entries[method]
-                        .iter()
-                        .zip(&best)
-                        .filter(|(own, best)| own.is_finite() && own == best)
-                        .count(),
-                ),
-            ];
-            if has_goal {
-                // With nothing solved, the mean would show the penalty alone.
-                let shown = |cost| {
-                    cost_cell(
-                        self.score(&contests, method, level, cost).filter(|_| solved > 0),
-                        cost,
-                    )
-                };
-                row.extend([shown(cost), shown(other)]);
-            } else {
-                row.push(Cell::number(score));
+fn table(ranking: &Ranking, name: &str, scope: &str) -> Table {
+    let (contest, cost) = (ranking.contest, ranking.contest.results.cost);
+    let costs = [cost, if cost == Cost::Seconds { Cost::OperatorCalls } else { Cost::Seconds }];
+    let (solved, [first, second]) = match contest.goal {
+        Goal::Tolerance { .. } => ("Solved", costs.map(Cost::title)),
+        Goal::Budget => ("Completed", ["Final value", "Reduction"]),
+    };
+    let title = format!(
+        "Ranking for {}, over {}{scope}",
+        phrase(contest.results, contest.goal),
+        counted(ranking.instances(), "instance")
+    );
+    let columns = ["Rank", "Method", solved, "Unsupported", "Best on", first, second];
+    let row = |standing: &Standing| {
+        let (entrant, count) =
+            (&contest.entrants[standing.entrant], |count| Cell::shown_as(count, instances(count)));
+        let [first, second] = match contest.goal {
+            Goal::Tolerance { .. } => {
+                costs.map(|cost| cost_cell(ranking.mean_cost(standing, cost), cost))
             }
-            table.rows.push(row);
-        }
-        if has_mark {
-            table.note += &format!(" {UNPROVEN}");
-        }
-        Some(table)
-    }
-
-    /// The tightest tolerance that some run met, at which a ranking says most.
-    pub fn decisive_level(&self) -> usize {
-        self.finished()
-            .map(|finished| finished.result.hits.len())
-            .max()
-            .unwrap_or(0)
-            .saturating_sub(1)
-    }
-
-    /// The ranking at that tolerance, in a sentence.
-    pub(super) fn verdict(&self) -> String {
-        let ((contests, _), level) = (self.contests(), self.decisive_level());
-        if contests.is_empty() {
-            return "No ranking yet: there is no instance on which every method has finished."
-                .into();
-        }
-        let standings = self.standings(&contests, level);
-        if standings[0].solved == 0 {
-            return format!("No method succeeded on any ranked instance ({}).", self.goal(level));
-        }
-        let winners = standings.iter().filter(|standing| standing.rank == 1);
-        let winners: Vec<&str> = winners
-            .take(5)
-            .map(|standing| self.sweep.methods[standing.method].label.as_str())
-            .collect();
-        let tie = if winners.len() > 1 { " (tied)" } else { "" };
-        let record = format!("{} of {}", standings[0].solved, counted(contests.len(), "instance"));
-        let basis = match self.sweep.protocol.tolerances[..] {
-            [] => format!("completing {record}"),
-            _ => format!(
-                "solving {record}; equal records are ranked by {}",
-                self.sweep.report.cost.title().to_lowercase()
-            ),
+            Goal::Budget => {
+                [ranking.median_value(standing), ranking.mean_reduction(standing)].map(Cell::number)
+            }
         };
-        format!("First for {}: {}{tie}, {basis}.", self.goal(level), winners.join(", "))
+        let (rank, label) = (
+            Cell::fixed(standing.rank.map(|rank| rank as f64), 0),
+            Cell::text(marked(entrant.label, entrant.is_flagged())),
+        );
+        vec![
+            rank,
+            label,
+            count(standing.solved),
+            Cell::count(standing.unsupported),
+            count(standing.best_on),
+            first,
+            second,
+        ]
+    };
+    Table {
+        rows: ranking.standings.iter().map(row).collect(),
+        ..Table::new(stem(name, contest.goal), title, note(contest), &columns)
+            .at(contest.goal.tolerance())
     }
+}
+
+/// The ranking over all instances, then that over the shared ones if they are fewer. None until
+/// every method has finished on some instance.
+pub(super) fn tables(ranking: &Ranking) -> Vec<Table> {
+    let all = (ranking.instances() > 0).then(|| table(ranking, "ranking", ""));
+    all.into_iter()
+        .chain(
+            Ranking::shared(ranking.contest)
+                .map(|shared| table(&shared, "ranking-shared", " that the methods share")),
+        )
+        .collect()
+}
+
+pub(super) fn verdict(ranking: &Ranking) -> String {
+    let (contest, winners) = (ranking.contest, Vec::from_iter(ranking.winners().take(5)));
+    let goal = phrase(contest.results, contest.goal);
+    let Some(first) = winners.first() else {
+        return match (ranking.instances(), contest.unsupported) {
+            (0, 0) => {
+                "No ranking yet: there is no instance on which every method has finished.".into()
+            }
+            (0, _) => "No ranking: no method supports any of the instances.".into(),
+            _ => format!("No ranked method succeeded on any instance ({goal})."),
+        };
+    };
+    let record =
+        format!("{} of {}", instances(first.solved), counted(ranking.instances(), "instance"));
+    let basis = match contest.goal {
+        Goal::Tolerance { .. } => format!(
+            "solving {record}; equal records are ranked by {}",
+            contest.results.cost.title().to_lowercase()
+        ),
+        Goal::Budget => format!("completing {record}"),
+    };
+    let labels =
+        Vec::from_iter(winners.iter().map(|standing| contest.entrants[standing.entrant].label));
+    let caveat = if contest.results.sweep.protocol.is_unguarded && contest.goal != Goal::Budget {
+        " These are first crossings, without the guard."
+    } else {
+        ""
+    };
+    format!(
+        "First for {goal}: {}{}, {basis}.{caveat}",
+        labels.join(", "),
+        if labels.len() > 1 { " (tied)" } else { "" }
+    )
 }

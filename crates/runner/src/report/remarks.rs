@@ -1,108 +1,175 @@
-//! All that a reader must know before trusting the numbers, each thing once.
+//! All that a reader must know of single runs before trusting the numbers, each thing once.
 
-use super::results::{Finished, Results};
-use crate::console::counted;
-use crate::store::{Status, Sweep};
+use crate::score::{Finished, Goal, Results};
+use crate::store::{Guard, Status};
+use crate::words::listed;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A reference whose residual is above this gets a caution.
-const TRUSTED_RESIDUAL: f64 = 1e-9;
-
-fn listed(labels: &BTreeSet<&str>) -> String {
-    let first: Vec<&str> = labels.iter().copied().take(4).collect();
-    let more = labels.len() - first.len();
-    first.join("; ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+#[derive(Default)]
+pub(crate) struct Remarks {
+    /// What may make a number wrong or a comparison unfair.
+    pub warnings: Vec<String>,
+    /// How the numbers came about.
+    pub notes: Vec<String>,
 }
 
-fn about_method(sweep: &Sweep, Finished { run, result, .. }: &Finished) -> Vec<String> {
-    let mut texts = result.warnings.clone();
-    texts.extend(
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Remark {
+    Warning(String),
+    Note(String),
+}
+
+impl Extend<Remark> for Remarks {
+    fn extend<I: IntoIterator<Item = Remark>>(&mut self, remarks: I) {
+        for remark in remarks {
+            match remark {
+                Remark::Warning(text) => self.warnings.push(text),
+                Remark::Note(text) => self.notes.push(text),
+            }
+        }
+    }
+}
+
+impl Remark {
+    fn after(self, prefix: &str) -> Self {
+        match self {
+            Self::Warning(text) => Self::Warning(format!("{prefix}: {text}")),
+            Self::Note(text) => Self::Note(format!("{prefix}: {text}")),
+        }
+    }
+}
+
+fn about_method(results: &Results, Finished { run, result, .. }: &Finished) -> Vec<Remark> {
+    let (sweep, metric) = (&results.sweep, &results.sweep.protocol.metric);
+    let mut warnings = [&result.warnings[..], &result.method_notes].concat();
+    warnings.extend(
         result.message.iter().map(|message| format!("{}: {message}", result.status.name())),
     );
     let is_averaged =
         sweep.methods[run.method].params.get("average").is_some_and(|value| value == "true");
-    let is_tangent = sweep.protocol.metric.is_residual() && !result.uses_certificate;
+    let is_tangent = sweep.builtin_metric(metric).is_some_and(|metric| metric.is_residual())
+        && !result.uses_certificate;
     if is_averaged && is_tangent && result.status != Status::Converged {
-        texts.push("an average's tangent residual need not vanish where M jumps; consider `gap` or `fixed-point-residual`".into());
+        warnings.push("an average's tangent residual need not vanish where M jumps; consider `gap` or `fixed-point-residual`".into());
     }
-    texts
+    if result.was_held_back && result.status != Status::Converged {
+        warnings.push(format!("`{metric}` met a tolerance at a point that is not shown to be near a solution, which does not count; `guard = false` counts it"));
+    }
+    if results.goals[0] == Goal::Budget && Goal::Budget.value(result) < 0.0 {
+        warnings.push(format!(
+            "`{metric}` ends below zero, which ranks as zero; subtract its least value"
+        ));
+    }
+    let by_epoch = result.is_checked_by_epoch.then(|| {
+        Remark::Note(
+            "the metric is checked about once an epoch, as a sampled step is much cheaper".into(),
+        )
+    });
+    warnings.into_iter().map(Remark::Warning).chain(by_epoch).collect()
 }
 
-fn about_problem(Finished { result, .. }: &Finished) -> Vec<String> {
-    let certificate =
-        "the residual is the certificate, as the tangent residual has no robust closed form";
-    result
-        .notes
-        .iter()
-        .cloned()
-        .chain(result.uses_certificate.then(|| certificate.into()))
-        .collect()
+fn about_problem(results: &Results, Finished { result, .. }: &Finished) -> Vec<Remark> {
+    let protocol = &results.sweep.protocol;
+    let (metric, mut remarks) =
+        (&protocol.metric, Vec::from_iter(result.notes.iter().cloned().map(Remark::Warning)));
+    remarks.extend(result.uses_certificate.then(|| {
+        Remark::Note(
+            "the residual is the certificate, as the tangent residual has no robust closed form"
+                .into(),
+        )
+    }));
+    let guard = match result.guard {
+        Guard::Needless | Guard::Off => None,
+        Guard::Certificate => {
+            Some("the fixed-point residual of the measured point is within twice the tolerance")
+        }
+        Guard::Residual => Some(
+            "the fixed-point residual is below both 2·√tolerance and a tenth of its first value, or below the tolerance",
+        ),
+        Guard::KktError => Some("`kkt-error` meets it too").filter(|_| metric != "kkt-error"),
+    };
+    remarks.extend(guard.filter(|_| !protocol.tolerances.is_empty()).map(|guard| {
+        Remark::Note(format!(
+            "`{metric}` alone cannot show a solution, so a tolerance counts only if {guard}"
+        ))
+    }));
+    let initial = result.initial.map_or(f64::NAN, |initial| initial.0);
+    let scale = if protocol.relative { initial.abs() } else { 1.0 };
+    if let Some(met) =
+        protocol.tolerances.iter().rfind(|&&tolerance| !protocol.relative && initial <= tolerance)
+    {
+        remarks.push(Remark::Warning(format!("the start already meets the tolerance {met:e}, so reaching it shows nothing; `relative = true` scales tolerances by the first value")));
+    }
+    if let Some(lost) =
+        protocol.tolerances.iter().find(|&&tolerance| tolerance * scale < result.floor(metric))
+    {
+        remarks.push(Remark::Warning(format!("the tolerance {lost:e} is below the accuracy of the reference solution, so no run can meet it; state a `solution` or an `optimum`")));
+    }
+    remarks
 }
 
-fn about_runs(results: &Results) -> Vec<String> {
+pub(super) fn about_runs(results: &Results) -> Vec<Remark> {
     // Where each text applies, for each method or for none; then the methods with the same places.
-    let (sweep, mut places) = (results.sweep, BTreeMap::<_, BTreeSet<&str>>::new());
+    let (sweep, mut places) = (&results.sweep, BTreeMap::<_, BTreeSet<&str>>::new());
     for finished in results.finished() {
-        let method = sweep.methods[finished.run.method].label.as_str();
-        let of_method = about_method(sweep, finished).into_iter().map(|text| (text, Some(method)));
-        for key in of_method.chain(about_problem(finished).into_iter().map(|text| (text, None))) {
+        let method = &sweep.methods[finished.run.method];
+        // A tuned grid is named once, but a point outside the proven range by itself.
+        let is_of_grid = finished.result.warnings.is_empty();
+        let method =
+            method.entrant.as_ref().filter(|_| is_of_grid).unwrap_or(&method.label).as_str();
+        let of_method =
+            about_method(results, finished).into_iter().map(|remark| (remark, Some(method)));
+        for key in of_method
+            .chain(about_problem(results, finished).into_iter().map(|remark| (remark, None)))
+        {
             places.entry(key).or_default().insert(&sweep.problems[finished.run.problem].label);
         }
     }
     let mut methods = BTreeMap::<_, BTreeSet<&str>>::new();
-    for ((text, method), problems) in places {
-        methods.entry((text, problems)).or_default().extend(method);
+    for ((remark, method), problems) in places {
+        methods.entry((remark, problems)).or_default().extend(method);
     }
-    let line = |((text, problems), methods): ((String, BTreeSet<&str>), BTreeSet<&str>)| {
-        let who =
-            if methods.is_empty() { String::new() } else { format!("{}, ", listed(&methods)) };
-        format!("{who}on {}: {text}", listed(&problems))
+    let line = |((remark, problems), methods): ((Remark, BTreeSet<&str>), BTreeSet<&str>)| {
+        let who = if methods.is_empty() { String::new() } else { format!("{}, ", listed(methods)) };
+        remark.after(&format!("{who}on {}", listed(problems)))
     };
     methods.into_iter().map(line).collect()
 }
 
-fn about_references(results: &Results) -> Vec<String> {
-    let mut worst = BTreeMap::new();
+pub(super) fn about_references(results: &Results) -> Vec<Remark> {
+    // The largest residual, and each metric's highest floor.
+    type Worst<'a> = (f64, BTreeMap<&'a str, f64>);
+    let mut worst = BTreeMap::<_, Worst>::new();
     for Finished { run, result, .. } in results.finished() {
-        if let Some(residual) = result.reference_residual {
-            let worst = worst.entry(&results.sweep.problems[run.problem].label).or_insert(0.0f64);
-            *worst = worst.max(residual.0);
+        let Some(reference) = &result.reference else { continue };
+        let (residual, floors) = worst
+            .entry((
+                &results.sweep.problems[run.problem].label,
+                &reference.source,
+                reference.is_verified,
+            ))
+            .or_default();
+        *residual = residual.max(reference.residual.0);
+        for (metric, floor) in &result.floors {
+            floors.entry(metric).and_modify(|most| *most = most.max(floor.0)).or_insert(floor.0);
         }
     }
-    let line = |(problem, residual): (&String, f64)| {
-        let caution =
-            if residual > TRUSTED_RESIDUAL { ", too large to trust values near it" } else { "" };
-        format!(
-            "on {problem}: measured against a computed solution whose own residual is at most {residual:.1e}{caution}"
-        )
+    let line = |((problem, source, is_verified), (residual, floors)): (
+        (&String, &String, bool),
+        Worst,
+    )| {
+        let floors: String = floors
+            .iter()
+            .map(|(metric, floor)| format!("; `{metric}` is not resolved below {floor:.1e}"))
+            .collect();
+        let text = format!(
+            "on {problem}: measured against a solution {source}, whose own residual is at most {residual:.1e}"
+        );
+        if is_verified {
+            Remark::Note(text + &floors)
+        } else {
+            Remark::Warning(format!("{text}, too large to trust values near it{floors}"))
+        }
     };
     worst.into_iter().map(line).collect()
-}
-
-fn about_origins(results: &Results) -> Vec<String> {
-    let mut lines = Vec::new();
-    let machines: BTreeSet<_> =
-        results.finished().map(|finished| &finished.result.machine).collect();
-    if machines.len() > 1 {
-        let shown: Vec<String> = machines
-            .iter()
-            .map(|m| {
-                format!("{} with {} and {} a run", m.cpu, m.simd, counted(m.threads, "thread"))
-            })
-            .collect();
-        lines.push(format!(
-            "times are not comparable, as they come from different CPUs or thread counts: {}",
-            shown.join("; ")
-        ));
-    }
-    let builds: BTreeSet<&str> =
-        results.finished().map(|finished| finished.run.build.as_str()).collect();
-    if builds.len() > 1 {
-        lines.push(format!("the runs come from different builds: {}", listed(&builds)));
-    }
-    lines
-}
-
-pub(super) fn remarks(results: &Results) -> Vec<String> {
-    [about_origins(results), about_runs(results), about_references(results)].concat()
 }

@@ -1,6 +1,7 @@
 //! A table, and how it looks on a terminal and in Markdown, LaTeX and CSV.
 
 use super::escape;
+use crate::words::{exact, rounded};
 use anyhow::Result;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
@@ -10,23 +11,6 @@ pub(crate) struct Cell {
     shown: String,
     /// A number at full precision, empty if there is none; `None` for text.
     exact: Option<String>,
-}
-
-/// Four significant digits.
-pub(super) fn rounded(value: f64) -> String {
-    match value.abs() {
-        size if size.is_infinite() => "∞".into(),
-        size if (1e-4..1e4).contains(&size) => {
-            format!("{value:.*}", (3.0 - size.log10().floor()) as usize)
-        }
-        0.0 => "0".into(),
-        _ => format!("{value:.3e}"),
-    }
-}
-
-/// The shortest text that reads back as the same number.
-pub(crate) fn exact(value: f64) -> String {
-    monobench_methods::Value::Number(value).to_string()
 }
 
 impl Cell {
@@ -54,6 +38,11 @@ impl Cell {
         Self::fixed(count as f64, 0)
     }
 
+    /// A number that is shown as `text`.
+    pub fn shown_as(value: f64, text: String) -> Self {
+        Self { shown: text, exact: Some(exact(value)) }
+    }
+
     fn latex(&self) -> String {
         match (&self.exact, self.shown.split_once('e')) {
             (Some(_), Some((mantissa, exponent))) => {
@@ -65,19 +54,29 @@ impl Cell {
     }
 }
 
+/// A table of results. It displays as on a terminal.
 #[derive(Clone, Serialize)]
-pub(crate) struct Table {
+pub struct Table {
     /// The stem of its files.
-    pub name: String,
-    pub title: String,
+    pub(crate) name: String,
+    pub(crate) title: String,
     /// How to read it.
-    pub note: String,
-    pub columns: Vec<String>,
-    pub rows: Vec<Vec<Cell>>,
+    pub(crate) note: String,
+    pub(crate) columns: Vec<String>,
+    pub(crate) rows: Vec<Vec<Cell>>,
+    /// The tolerance that it is about, and the index of each row's problem, by which the HTML page filters.
+    pub(crate) tolerance: Option<String>,
+    pub(crate) problems: Vec<usize>,
+}
+
+impl std::fmt::Display for Table {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.terminal())
+    }
 }
 
 impl Table {
-    pub fn new(
+    pub(crate) fn new(
         name: impl Into<String>,
         title: impl Into<String>,
         note: impl Into<String>,
@@ -90,7 +89,18 @@ impl Table {
             note: note.into(),
             columns,
             rows: Vec::new(),
+            tolerance: None,
+            problems: Vec::new(),
         }
+    }
+
+    pub(super) fn at(self, tolerance: Option<f64>) -> Self {
+        Self { tolerance: tolerance.map(|tolerance| format!("{tolerance:e}")), ..self }
+    }
+
+    /// What it shows.
+    pub fn title(&self) -> &str {
+        &self.title
     }
 
     fn is_numeric(&self, column: usize) -> bool {
@@ -105,7 +115,7 @@ impl Table {
             .collect()
     }
 
-    pub fn terminal(&self) -> String {
+    fn terminal(&self) -> String {
         let lines = self.lines(|cell| cell.shown.clone());
         let widths: Vec<usize> = (0..self.columns.len())
             .map(|j| lines.iter().map(|line| line[j].width()).max().unwrap_or(0))
@@ -123,7 +133,7 @@ impl Table {
     }
 
     /// The rows alone.
-    pub fn markdown_rows(&self) -> String {
+    pub(crate) fn markdown_rows(&self) -> String {
         let mut lines = self.lines(|cell| escape::markdown(&cell.shown));
         lines.insert(
             1,
@@ -134,7 +144,7 @@ impl Table {
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
 
-    pub fn markdown(&self) -> String {
+    fn markdown(&self) -> String {
         format!(
             "**{}**\n\n{}\n{}\n",
             escape::markdown(&self.title),
@@ -143,7 +153,7 @@ impl Table {
         )
     }
 
-    pub fn latex(&self) -> String {
+    fn latex(&self) -> String {
         let lines: Vec<String> = self
             .lines(Cell::latex)
             .iter()
@@ -160,18 +170,19 @@ impl Table {
         )
     }
 
-    pub fn csv(&self) -> Result<Vec<u8>> {
+    /// Its columns and rows, with numbers at full precision.
+    pub fn csv(&self) -> Result<Vec<u8>, crate::Error> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         for line in self.lines(|cell| {
             cell.exact.clone().unwrap_or_else(|| escape::spreadsheet(&cell.shown).into())
         }) {
-            writer.write_record(line)?;
+            writer.write_record(line).map_err(anyhow::Error::from)?;
         }
-        Ok(writer.into_inner()?)
+        Ok(writer.into_inner().map_err(anyhow::Error::from)?)
     }
 
     /// Each file's extension and content.
-    pub fn files(&self) -> Result<[(&'static str, Vec<u8>); 3]> {
+    pub(crate) fn files(&self) -> Result<[(&'static str, Vec<u8>); 3]> {
         Ok([("md", self.markdown().into()), ("tex", self.latex().into()), ("csv", self.csv()?)])
     }
 }

@@ -1,20 +1,16 @@
 //! `traces.csv` and `points/`, written while the records are read, as they are too large to keep.
 
 use super::escape::{FileNames, spreadsheet};
-use super::results::Results;
-use super::table::exact;
-use crate::metric::Named;
+use crate::score::Results;
 use crate::store::atomic::{self, Draft, cannot_write};
 use crate::store::{Store, Sweep};
+use crate::words::exact;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::io::Write;
 
 /// Returns the results, and the names of the files in `points/`.
-pub(super) fn load_and_write<'a>(
-    store: &Store,
-    sweep: &'a Sweep,
-) -> Result<(Results<'a>, Vec<String>)> {
+pub(super) fn load_and_write(store: &Store, sweep: Sweep) -> Result<(Results, Vec<String>)> {
     let path = store.folder.join("traces.csv");
     let mut draft = Draft::new(&path)?;
     let mut traces = csv::Writer::from_writer(&mut draft.writer);
@@ -30,16 +26,25 @@ pub(super) fn load_and_write<'a>(
         "value",
         "min",
         "max",
+        "epochs",
     ])?;
     let (mut names, mut points) = (FileNames::default(), BTreeMap::new());
-    let results = Results::load(store, sweep, |run, record| {
+    let results = Results::gather(sweep, |sweep, run| {
+        let Some(record) = store.record(sweep, run) else { return Ok(None) };
         let (problem, method) =
             (&sweep.problems[run.problem].label, &sweep.methods[run.method].label);
         let labels = (spreadsheet(problem), spreadsheet(method), run.seed);
         for (metric, curve) in &record.trace.curves {
             for (effort, stretch) in record.trace.efforts.iter().zip(curve) {
                 traces
-                    .serialize((&labels, metric.name(), effort, stretch))
+                    .serialize((
+                        &labels,
+                        spreadsheet(metric),
+                        effort.counts(),
+                        effort.seconds,
+                        stretch,
+                        effort.epochs,
+                    ))
                     .with_context(|| cannot_write(&path))?;
             }
         }
@@ -53,7 +58,7 @@ pub(super) fn load_and_write<'a>(
             atomic::write(&store.folder.join(&name), text)?;
             stem.1.push(name);
         }
-        Ok(())
+        Ok(Some(record))
     })?;
     traces.flush().with_context(|| cannot_write(&path))?;
     drop(traces);

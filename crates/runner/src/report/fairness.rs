@@ -1,0 +1,128 @@
+//! Remarks on whether the methods were compared on equal terms.
+
+use super::remarks::Remark;
+use crate::score::{Ranking, Results};
+use crate::words::{counted, listed};
+use std::collections::BTreeSet;
+
+pub(super) fn about_times(results: &Results) -> Vec<Remark> {
+    let (mut remarks, timed) =
+        (Vec::new(), || results.finished().filter(|finished| finished.result.last.is_some()));
+    // They matter most where the clock decides.
+    let weighed = |text: String| {
+        if results.is_timed() || results.sweep.protocol.max_seconds.is_some() {
+            Remark::Warning(text)
+        } else {
+            Remark::Note(text)
+        }
+    };
+    let machines = BTreeSet::from_iter(
+        timed()
+            .map(|finished| &finished.result.machine)
+            .map(|machine| (&machine.cpu, &machine.simd, machine.threads)),
+    );
+    if machines.len() > 1 {
+        let shown = Vec::from_iter(machines.iter().map(|(cpu, simd, threads)| {
+            format!("{cpu} with {simd} and {} a run", counted(*threads, "thread"))
+        }));
+        remarks.push(Remark::Warning(format!(
+            "times are not comparable, as they come from different CPUs or thread counts: {}",
+            shown.join("; ")
+        )));
+    }
+    let occasions = BTreeSet::from_iter(timed().map(|finished| finished.result.occasion)).len();
+    if occasions > 1 {
+        let jobs = BTreeSet::from_iter(
+            timed().map(|finished| finished.result.machine.jobs).filter(|jobs| *jobs > 0),
+        );
+        let under = if jobs.len() > 1 {
+            format!(
+                ", under --jobs {}",
+                Vec::from_iter(jobs.iter().map(usize::to_string)).join(" and ")
+            )
+        } else {
+            String::new()
+        };
+        remarks.push(weighed(format!("times were taken on {occasions} different occasions{under}; `--force` takes them all on one")));
+    }
+    let (interpreted, compiled): (Vec<_>, Vec<_>) =
+        results.sweep.methods.iter().partition(|method| method.is_interpreted);
+    if !interpreted.is_empty() && !compiled.is_empty() {
+        let labels = listed(interpreted.iter().map(|method| method.label.as_str()));
+        remarks.push(weighed(format!("the seconds of Python methods ({labels}) include the interpreter's work, and those of native methods do not; compare calls")));
+    }
+    let builds =
+        BTreeSet::from_iter(results.finished().map(|finished| finished.run.build.as_str()));
+    remarks.extend((builds.len() > 1).then(|| {
+        Remark::Warning(format!("the runs come from different builds: {}", listed(builds)))
+    }));
+    remarks
+}
+
+pub(super) fn about_ranking(ranking: &Ranking) -> Vec<Remark> {
+    let (contest, sweep, mut remarks) =
+        (ranking.contest, &ranking.contest.results.sweep, Vec::new());
+    if sweep.protocol.is_unguarded && contest.goal.tolerance().is_some() {
+        remarks.push("the config sets `guard = false`: `converged` marks the metric's first crossing, which need not be near a solution".into());
+    }
+    let unranked = Vec::from_iter(
+        contest
+            .entrants
+            .iter()
+            .zip(&contest.is_ranked)
+            .filter(|(_, is_ranked)| !**is_ranked)
+            .map(|(entrant, _)| entrant.label),
+    );
+    if !unranked.is_empty() {
+        let remedy = if contest.goal.tolerance().is_some() {
+            "`cost = \"seconds\"`"
+        } else {
+            "a budget of `max_seconds` alone"
+        };
+        remarks.push(format!("{}: not ranked against methods that solve no systems, as calls do not show that work; {remedy} ranks all", listed(unranked)));
+    }
+    for entrant in contest.entrants.iter().filter(|entrant| entrant.is_tuned()) {
+        let tunings =
+            || entrant.on.iter().zip(&sweep.problems).filter(|(tuning, _)| tuning.has_success);
+        let in_sample = Vec::from_iter(
+            tunings()
+                .filter(|(tuning, _)| tuning.is_in_sample)
+                .map(|(_, problem)| problem.label.as_str()),
+        );
+        let on_edge = Vec::from_iter(
+            tunings()
+                .filter(|(tuning, _)| !tuning.edges(&sweep.methods, &entrant.grid).is_empty())
+                .map(|(_, problem)| problem.label.as_str()),
+        );
+        for (problems, text) in [
+            (in_sample, "tuned in-sample, as there is no other instance to choose by"),
+            (on_edge, "a tuned choice lies on the edge of its grid"),
+        ] {
+            remarks.extend(
+                (!problems.is_empty())
+                    .then(|| format!("{}, on {}: {text}", entrant.label, listed(problems))),
+            );
+        }
+    }
+    remarks.into_iter().map(Remark::Warning).chain(about_winner(ranking)).collect()
+}
+
+/// The best of many settings has an edge over a method that was tried with one.
+fn about_winner(ranking: &Ranking) -> Option<Remark> {
+    let (contest, methods) = (ranking.contest, &ranking.contest.results.sweep.methods);
+    let winner = &contest.entrants[ranking.winners().next()?.entrant];
+    let own = &methods[winner.grid[0]];
+    let size = methods
+        .iter()
+        .filter(|method| (method.block, &method.name) == (own.block, &own.name))
+        .count();
+    let untuned = Vec::from_iter(
+        methods.iter().filter(|method| method.axes.is_empty()).map(|method| method.label.as_str()),
+    );
+    let remedy = if winner.is_tuned() {
+        "give them grids too"
+    } else {
+        "for a fair comparison, give each a grid and `tune = true`"
+    };
+    (size > 1 && !untuned.is_empty()).then(|| Remark::Note(format!("the winner, {}, is the best of a grid of {size}, set against untuned methods ({}); {remedy}", winner.label, listed(untuned))))
+}
