@@ -1,7 +1,9 @@
-//! Small problems with known solutions and `L` near 1.
+//! Small problems with known solutions.
 
-use anyhow::{Context, Result};
-use monobench_methods::{BlockConstants, Problem, Settings};
+use crate::config::Config;
+use crate::registry::Registry;
+use anyhow::Result;
+use monobench_methods::{BlockConstants, Problem};
 use monobench_problems::convex::Zero;
 use monobench_problems::forms::{Coupling, SaddleProblem};
 use std::sync::Arc;
@@ -34,16 +36,54 @@ impl Coupling for LogCosh {
     }
 }
 
-pub(super) fn all() -> Result<[(&'static str, Box<dyn Problem>); 3]> {
-    let builtin = |name: &str, n: f64| -> Result<Box<dyn Problem>> {
-        let kind = monobench_problems::builtin(name).context("a built-in problem is missing")?;
-        Ok(kind.build(&Settings::new().with("n", n), 0)?.problem)
-    };
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Every method must solve it, or not apply.
+    General,
+    /// For methods that assume more.
+    Special,
+    /// A finite sum whose components all vanish at its solution, 0. The others state theirs.
+    Interpolating,
+}
+
+pub(super) struct Case {
+    pub name: String,
+    pub problem: Box<dyn Problem>,
+    pub role: Role,
+    /// Whether `L` is far from 1.
+    pub is_scaled: bool,
+}
+
+/// The general ones first.
+pub(super) fn all() -> Result<Vec<Case>> {
+    let config =
+        Config::parse("check.toml", include_str!("../../assets/check.toml"), &Registry::builtin())?;
+    let mut cases = Vec::new();
+    for spec in &config.problems {
+        let role = match spec.variant.block {
+            0..3 => Role::General,
+            _ if spec.kind.name() == "quadratic-game" => Role::Interpolating,
+            _ => Role::Special,
+        };
+        let is_scaled =
+            spec.variant.settings.optional_number("scale").is_some_and(|scale| scale != 1.0);
+        cases.push(Case {
+            name: spec.variant.label.clone(),
+            problem: spec.kind.build(&spec.own_settings(), 0)?.problem,
+            role,
+            is_scaled,
+        });
+    }
     let nonlinear = SaddleProblem::new(Arc::new(Zero), LogCosh, Arc::new(Zero))
         .with_solution([X_STAR, DUAL_STAR].concat());
-    Ok([
-        ("rotation", builtin("rotation", 6.0)?),
-        ("constrained", builtin("paper-cone", 6.0)?),
-        ("nonlinear", Box::new(nonlinear)),
-    ])
+    cases.insert(
+        2,
+        Case {
+            name: "nonlinear".into(),
+            problem: Box::new(nonlinear),
+            role: Role::General,
+            is_scaled: false,
+        },
+    );
+    Ok(cases)
 }
