@@ -15,6 +15,84 @@ fn a_dry_run_prints_a_script_for_the_shards_that_are_missing() {
 }
 
 #[test]
+fn reserved_options_are_caught_however_they_are_spelled() {
+    let folder = Folder::new();
+    let submit = |status, options: &str| {
+        folder
+            .write("c.toml", SMALL)
+            .exits(status, &format!("submit c.toml --shards 2 --dry-run -- {options}"))
+    };
+    for options in [
+        "--arr=1-3",
+        "--arr 1",
+        "-a1",
+        "-Ha 1",
+        "-vW",
+        "-vvQ",
+        "--wai",
+        "--test",
+        "--wra=ls",
+        "-p x --qui",
+        "--hold other.sh",
+        "--",
+    ] {
+        assert_has(&submit(2, options).err, "cannot be passed");
+    }
+    for options in [
+        "-J -a",
+        "-Jaa",
+        "-pWeek",
+        "--wait-all-nodes=1",
+        "--time 5 -A a",
+        "-Hv -o log.txt",
+        "--qos q",
+        "-k",
+    ] {
+        let printed = submit(0, options).out;
+        assert_has(&printed, &format!("--open-mode=append {options} --parsable --array=0-1 /"));
+        assert!(printed.contains("--dependency=afterany:JOB") && !printed.contains("--chdir"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_report_follows_the_array_to_its_cluster_and_no_variable_leaks() {
+    let folder = Folder::new();
+    folder.write("c.toml", SMALL).write(
+        "sbatch.in",
+        "#!/bin/sh\necho \"$* [$SBATCH_WAIT$SBATCH_ARRAY_INX]\" >> calls\necho '77;far'\n",
+    );
+    folder.write("scontrol.in", "#!/bin/sh\necho 'MaxArraySize = 1001'\necho 'SchedulerParameters = defer,max_array_tasks=4,x'\n");
+    // Another process writes the programs: a file that this one had open for writing could be busy.
+    finish(
+        folder.program("sh").args([
+            "-c",
+            "for name in sbatch scontrol; do cp $name.in $name; chmod +x $name; done",
+        ]),
+        0,
+    );
+    let submit = |shards: u32, status| {
+        let mut command =
+            folder.command(&format!("submit c.toml --shards {shards} -- -M near,far"));
+        finish(
+            command
+                .env("PATH", folder.path(""))
+                .env("SBATCH_WAIT", "1")
+                .env("SBATCH_ARRAY_INX", "5"),
+            status,
+        )
+        .err
+    };
+    assert_has(&submit(5, 2), "max_array_tasks allows at most --shards 4");
+    assert_has(&submit(4, 0), "job 77 on far");
+    assert_has(
+        &folder.read("calls"),
+        "-M near,far --parsable --dependency=afterany:77 --clusters=far ",
+    );
+    assert_eq!(folder.read("calls").matches(" []\n").count(), 2);
+}
+
+#[test]
 #[ignore = "needs a Slurm cluster, such as that of .ci/with-slurm"]
 fn a_cancelled_task_is_named_and_a_resubmission_matches_a_local_run() {
     let (folder, config, out) =
