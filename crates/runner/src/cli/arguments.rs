@@ -1,5 +1,6 @@
 //! The commands and their options.
 
+use crate::library::Options;
 use crate::plan::Shard;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
@@ -39,7 +40,9 @@ pub(super) enum Command {
     Submit(SubmitArguments),
     /// Show methods, problems and metrics, with parameters, defaults and proven ranges
     List {
-        /// Print Markdown tables
+        /// Show only this method or problem, with its formula and source
+        name: Option<String>,
+        /// Print Markdown, with each formula and source
         #[arg(long)]
         markdown: bool,
     },
@@ -71,6 +74,12 @@ pub(super) struct Execution {
     /// Compute stored runs again
     #[arg(long)]
     pub force: bool,
+}
+
+impl Execution {
+    pub fn options(self, out: Option<PathBuf>) -> Options {
+        Options { out, jobs: self.jobs, force: self.force, ..Options::default() }
+    }
 }
 
 #[derive(Args)]
@@ -109,7 +118,7 @@ pub(super) struct SubmitArguments {
     /// Return only when the report is written
     #[arg(long)]
     pub wait: bool,
-    /// Print the scripts, and submit nothing
+    /// Print the scripts and the calls of sbatch, and submit nothing
     #[arg(long)]
     pub dry_run: bool,
     /// Passed on to sbatch

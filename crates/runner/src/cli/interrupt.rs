@@ -1,6 +1,6 @@
 //! Stopping at once on Ctrl-C or SIGTERM, without losing a run that is being stored.
 
-use crate::console::note;
+use super::console::note;
 use crate::store::atomic::exit_between_writes;
 use anyhow::Result;
 use signal_hook::consts::{SIGINT, SIGTERM};

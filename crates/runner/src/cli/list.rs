@@ -1,20 +1,25 @@
 //! `monobench list`.
 
-use crate::Registry;
-use crate::metric::{Metric, Named};
+use crate::config::ProblemSpec;
+use crate::error::bad_input;
+use crate::metric::Metric;
+use crate::registry::Registry;
 use crate::report::escape::markdown;
 use crate::report::{Cell, Table};
-use monobench_methods::{Method, Param};
+use crate::words::Named;
+use anyhow::Result;
+use monobench_methods::{Method, Param, names};
 use monobench_problems::ProblemKind;
 
 /// Options that many entries share, which are described once.
 const SHARED: [&str; 5] = ["average", "restart", "restart_factor", "restart_check", "lipschitz"];
 
-fn describe(param: &Param) -> String {
+/// The name with its default, between `quotes`, and the meaning.
+fn describe(param: &Param, quotes: &str) -> (String, String) {
     let default = match &param.default {
-        Some(value) => format!(" = {value}"),
-        None if param.is_required => " (required)".into(),
-        None => String::new(),
+        Some(value) => format!(" = {value}{quotes}"),
+        None if param.is_required => format!("{quotes} (required)"),
+        None => quotes.into(),
     };
     let aliases = if param.aliases.is_empty() {
         String::new()
@@ -26,92 +31,140 @@ fn describe(param: &Param) -> String {
     } else {
         String::new()
     };
-    format!("{}{aliases}{default}: {}{choices}", param.name, param.about)
+    (format!("{quotes}{}{default}{aliases}", param.name), format!("{}{choices}", param.about))
 }
 
-/// A name, what it is, and a line for each parameter.
-type Entry = (String, String, Vec<String>);
-
-fn own_params(params: &[Param]) -> Vec<String> {
-    params.iter().filter(|param| !SHARED.contains(&param.name.as_str())).map(describe).collect()
+struct Entry<'a> {
+    name: &'a str,
+    about: String,
+    /// Markdown.
+    details: &'a str,
+    params: Vec<&'a Param>,
 }
 
-fn method(method: &Method) -> Entry {
-    let mut about = method.about().to_string();
-    about.extend(
-        method.calls_per_iteration().map(|(f, j)| format!(". {f} F and {j} J an iteration")),
-    );
-    about.extend(
-        method.params().iter().any(|param| param.name == "restart").then_some(". Takes restart"),
-    );
-    about.extend(
-        method
-            .aliases()
+fn own(params: &[Param]) -> Vec<&Param> {
+    params.iter().filter(|param| !SHARED.contains(&param.name.as_str())).collect()
+}
+
+impl<'a> Entry<'a> {
+    fn method(method: &'a Method) -> Self {
+        let mut about = method.about().to_string();
+        about.extend(
+            method.calls_per_iteration().map(|(f, j)| format!(". {f} F and {j} J an iteration")),
+        );
+        about.extend(
+            method
+                .params()
+                .iter()
+                .any(|param| param.name == "restart")
+                .then_some(". Takes restart"),
+        );
+        about.extend(
+            method
+                .aliases()
+                .iter()
+                .filter(|alias| alias.is_ascii())
+                .map(|alias| format!(". Also called {alias}")),
+        );
+        Self { name: method.name(), about, details: method.details(), params: own(method.params()) }
+    }
+
+    fn problem(kind: &'a ProblemKind) -> Self {
+        Self {
+            name: kind.name(),
+            about: kind.about().into(),
+            details: kind.details(),
+            params: own(kind.params()),
+        }
+    }
+
+    fn shared(params: impl Iterator<Item = &'a Param> + Clone) -> Self {
+        let params = SHARED
             .iter()
-            .filter(|alias| alias.is_ascii())
-            .map(|alias| format!(". Also called {alias}")),
-    );
-    (method.name().into(), about, own_params(method.params()))
+            .filter_map(|name| params.clone().find(|param| param.name == *name))
+            .collect();
+        Self {
+            name: "(shared)",
+            about: "Options that are not repeated above".into(),
+            details: "",
+            params,
+        }
+    }
+
+    fn plain(&self) -> String {
+        let lines = self.params.iter().map(|param| describe(param, ""));
+        format!(
+            "  {}: {}\n{}",
+            self.name,
+            self.about,
+            lines.map(|(name, about)| format!("      {name}: {about}\n")).collect::<String>()
+        )
+    }
+
+    fn markdown(&self) -> String {
+        let items =
+            self.params.iter().map(|param| describe(param, "`")).map(|(name, about)| {
+                format!("- {name}: {}\n", markdown(&about).replace("\\`", "`"))
+            });
+        let parts = [
+            format!("### `{}`", self.name),
+            format!("{}.", markdown(&self.about).replace("\\`", "`")),
+            self.details.into(),
+            items.collect(),
+        ];
+        parts
+            .iter()
+            .map(|part| part.trim())
+            .filter(|part| !part.is_empty())
+            .map(|part| format!("{part}\n\n"))
+            .collect()
+    }
 }
 
-fn problem(kind: &ProblemKind) -> Entry {
-    (kind.name().into(), kind.about().into(), own_params(kind.params()))
-}
-
-fn shared<'a>(params: impl Iterator<Item = &'a Param> + Clone) -> Entry {
-    let lines = SHARED
+/// One method or problem.
+pub(super) fn entry(registry: &Registry, name: &str) -> Result<String> {
+    let method = registry.method(name).map(|(method, _)| Entry::method(method));
+    let names = registry
+        .methods
         .iter()
-        .filter_map(|name| params.clone().find(|param| param.name == *name))
-        .map(describe)
-        .collect();
-    ("(shared)".into(), "Options that are not repeated above".into(), lines)
+        .map(|(method, _)| method.name())
+        .chain(registry.problems.iter().map(|(kind, _)| kind.name()));
+    let entry = method.or_else(|_| registry.problem(name).map(|(kind, _)| Entry::problem(kind)));
+    Ok(entry
+        .map_err(|_| bad_input(names::unknown("method or problem", name, names)))?
+        .markdown()
+        .trim()
+        .into())
 }
 
 pub(super) fn list(registry: &Registry, as_markdown: bool) -> String {
-    let methods = registry
-        .methods
-        .iter()
-        .map(method)
-        .chain([shared(registry.methods.iter().flat_map(Method::params))]);
-    let problems = registry
-        .problems
-        .iter()
-        .map(problem)
-        .chain([shared(registry.problems.iter().flat_map(ProblemKind::params))]);
+    let (methods, kinds) = (
+        registry.methods.iter().map(|(method, _)| method),
+        registry.problems.iter().map(|(kind, _)| kind),
+    );
+    let methods =
+        methods.clone().map(Entry::method).chain([Entry::shared(methods.flat_map(Method::params))]);
+    let common = ProblemSpec::shared_params();
+    let mut problems: Vec<_> = kinds
+        .clone()
+        .map(Entry::problem)
+        .chain([Entry::shared(kinds.flat_map(ProblemKind::params))])
+        .collect();
+    problems.last_mut().into_iter().for_each(|shared| shared.params.extend(&common));
     let mut metrics = Table::new("metrics", "Metrics", "", &["Name", "Definition"]);
     for (name, metric) in Metric::NAMES.iter().filter(|(name, metric)| metric.name() == *name) {
         metrics.rows.push(vec![Cell::text(*name), Cell::text(metric.description().1)]);
     }
-    let mut text = String::new();
-    for (title, entries) in
-        [("Methods", methods.collect::<Vec<_>>()), ("Problems", problems.collect())]
-    {
-        text += &if as_markdown {
-            format!(
-                "## {title}\n\n| Name | What it is | Parameters and defaults |\n| --- | --- | --- |\n"
-            )
-        } else {
-            format!("{title}\n")
-        };
-        for (name, about, params) in entries {
-            text += &if as_markdown {
-                format!(
-                    "| `{name}` | {} | {} |\n",
-                    markdown(&about),
-                    params.iter().map(|line| markdown(line)).collect::<Vec<_>>().join("<br>")
-                )
-            } else {
-                format!(
-                    "  {name}: {about}\n{}",
-                    params.iter().map(|line| format!("      {line}\n")).collect::<String>()
-                )
-            };
+    let section = |(title, entries): (&str, Vec<Entry>)| match as_markdown {
+        true => {
+            format!("## {title}\n\n{}", entries.iter().map(Entry::markdown).collect::<String>())
         }
-        text.push('\n');
-    }
+        false => format!("{title}\n{}\n", entries.iter().map(Entry::plain).collect::<String>()),
+    };
+    let text = [("Methods", methods.collect()), ("Problems", problems)].map(section).concat();
     text + &if as_markdown {
         format!("## Metrics\n\n{}", metrics.markdown_rows())
     } else {
-        metrics.terminal()
+        metrics.to_string()
     }
 }

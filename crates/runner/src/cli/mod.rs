@@ -1,110 +1,15 @@
-//! The command line.
+//! The command line, a client of the library.
 
 mod arguments;
+mod console;
+mod entry;
 mod interrupt;
 mod list;
+mod printing;
 mod published;
 mod reproduce;
+mod sbatch;
 mod submit;
 mod sweep;
 
-use crate::config::{Config, Source};
-use crate::console::{note, print};
-use crate::error::{BadInput, bad_input};
-use crate::store::{self, Store, atomic};
-use crate::{Registry, check};
-use anyhow::Result;
-use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
-use std::ffi::OsString;
-use std::path::Path;
-use std::process::ExitCode;
-
-/// Runs the `monobench` command line with the methods and problems of `registry`.
-///
-/// It takes over SIGINT and SIGTERM, on which the process exits with status 130.
-pub fn main(registry: &Registry) -> ExitCode {
-    main_with(registry, std::env::args_os().skip(1))
-}
-
-/// As [`main`], with `arguments` in place of those after the program's name.
-pub fn main_with(
-    registry: &Registry,
-    arguments: impl IntoIterator<Item: Into<OsString>>,
-) -> ExitCode {
-    let arguments = std::iter::once("monobench".into())
-        .chain(arguments.into_iter().map(Into::<OsString>::into));
-    let command = match Arguments::try_parse_from(arguments) {
-        Ok(arguments) => arguments.command,
-        Err(error) => {
-            let _ = error.print();
-            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
-        }
-    };
-    match interrupt::watch().and_then(|()| dispatch(command, registry)) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
-        Err(error) => {
-            note(format_args!("error: {error:#}"));
-            ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
-        }
-    }
-}
-
-/// Whether all went well.
-fn dispatch(command: Command, registry: &Registry) -> Result<bool> {
-    match command {
-        Command::Run(arguments) => return sweep::run(&arguments, registry),
-        Command::Submit(arguments) => return submit::submit(&arguments, registry),
-        Command::Reproduce(arguments) => return reproduce::reproduce(&arguments, registry),
-        Command::Check { config } => {
-            return check_methods(&Config::parse(Source::read(&config)?, registry)?);
-        }
-        Command::Report { dir } => {
-            let store = Store::open(&dir)?;
-            let _lock = store.has_sweep().then(|| store.lock());
-            sweep::show(&store, &store.sweep()?, true)?;
-        }
-        Command::Merge { dirs, out } => {
-            let inputs = dirs.iter().map(|dir| Store::open(dir)).collect::<Result<Vec<_>>>()?;
-            let out = Store::open(&out)?;
-            let merged = store::merge(&inputs, &out)?;
-            let _lock = out.lock();
-            sweep::show(&out, &merged, true)?;
-        }
-        Command::List { markdown } => print(list::list(registry, markdown)),
-        Command::Init { dir } => init(&dir)?,
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "monobench", &mut script);
-            print(String::from_utf8_lossy(&script));
-        }
-    }
-    Ok(true)
-}
-
-fn check_methods(config: &Config) -> Result<bool> {
-    let mut failures = Vec::new();
-    for spec in &config.methods {
-        let (table, passes) = check::check(spec)?;
-        print(table.terminal());
-        failures.extend((!passes).then_some(spec.variant.label.as_str()));
-    }
-    print(if failures.is_empty() {
-        "All methods pass.".into()
-    } else {
-        format!("Failed: {}", failures.join(", "))
-    });
-    Ok(failures.is_empty())
-}
-
-fn init(dir: &Path) -> Result<()> {
-    let path = dir.join("sweep.toml");
-    if path.symlink_metadata().is_ok() {
-        return Err(bad_input(format!("{} exists already, and is left as it is", path.display())));
-    }
-    atomic::write(&path, include_str!("../../assets/starter.toml"))?;
-    let shown = path.to_string_lossy();
-    print(format_args!("Wrote {shown}. Run it with: monobench run {}", shlex::try_quote(&shown)?));
-    Ok(())
-}
+pub use entry::{main, main_with};

@@ -1,8 +1,9 @@
 //! Our results beside those that the paper prints in its Tables 4.1 to 4.3.
 
 use crate::metric::Cost;
-use crate::report::statistics::{deviation, mean};
-use crate::report::{Cell, Results, Table, success};
+use crate::report::{Cell, Table};
+use crate::score::statistics::{deviation, mean};
+use crate::score::{Goal, Results};
 use anyhow::Result;
 use serde::Deserialize;
 
@@ -50,7 +51,7 @@ impl Comparison {
         Ok(Self { published, is_full_size, agreeing_rates: 0, agreeing_means: 0 })
     }
 
-    pub fn table(&mut self, results: &Results, level: usize) -> Table {
+    pub fn table(&mut self, results: &Results, goal: Goal) -> Table {
         let columns = [
             "Method",
             "Success",
@@ -62,14 +63,15 @@ impl Comparison {
             "Paper",
             "Verdict",
         ];
-        let (mut table, sweep) = (Table::new("comparison", "", "", &columns), results.sweep);
+        let (mut table, sweep) = (Table::new("comparison", "", "", &columns), &results.sweep);
         for group in &results.groups {
             let label = &sweep.methods[group.method].label;
-            let paper = self.published.iter().find(|row| {
-                row.method == *label && row.tolerance == sweep.protocol.tolerances[level]
-            });
+            let paper = self
+                .published
+                .iter()
+                .find(|row| row.method == *label && Some(row.tolerance) == goal.tolerance());
             let [iterations, seconds] =
-                [Cost::Iterations, Cost::Seconds].map(|cost| group.successes(level, cost));
+                [Cost::Iterations, Cost::Seconds].map(|cost| group.successes(goal, cost));
             let z =
                 paper.filter(|_| self.is_full_size).and_then(|paper| paper.z_score(&iterations));
             let verdict = match paper {
@@ -77,7 +79,7 @@ impl Comparison {
                 Some(_) if !self.is_full_size => "not compared",
                 Some(paper) => {
                     let (rate_agrees, mean_agrees) = (
-                        success(group, level) == Some(paper.success),
+                        group.success(goal) == Some(paper.success),
                         z.is_some_and(|z| z.abs() <= MAX_STANDARD_ERRORS),
                     );
                     self.agreeing_rates += usize::from(rate_agrees);
@@ -91,7 +93,7 @@ impl Comparison {
             };
             table.rows.push(vec![
                 Cell::text(label),
-                Cell::fixed(success(group, level), 1),
+                Cell::fixed(group.success(goal), 1),
                 Cell::fixed(paper.map(|paper| paper.success), 1),
                 spread(mean(&iterations), deviation(&iterations), 1),
                 spread(

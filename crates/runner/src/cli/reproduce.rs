@@ -1,93 +1,93 @@
 //! `monobench reproduce`: runs the configs of `configs/paper` and gathers their figures and tables.
 
 use super::arguments::ReproduceArguments;
+use super::console::{Progress, note, print};
+use super::printing::print_remarks;
 use super::published::Comparison;
-use super::sweep::{compute, conclude, plan, warn_all};
-use crate::Registry;
-use crate::config::{Config, Source};
-use crate::console::{note, print};
-use crate::plan::Shard;
+use crate::config::Config;
+use crate::library;
+use crate::outcome::Outcome;
+use crate::registry::Registry;
 use crate::report::escape::markdown;
-use crate::store::{Store, atomic};
+use crate::store::atomic;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
+use std::path::Path;
 
 /// Each file's name and text.
 const CONFIGS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/paper.rs"));
 
-pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> Result<bool> {
-    let (out, mut is_sound) = (&arguments.out, true);
-    let (mut figures, mut tables, mut verdict, mut machine) =
-        (BTreeMap::new(), String::new(), String::new(), String::new());
-    for (file, text) in CONFIGS {
-        let mut config = Config::parse(
-            Source {
-                path: format!("configs/paper/{file}").into(),
-                text: text.replace("\r\n", "\n"),
-            },
-            registry,
-        )?;
-        if arguments.quick {
-            config.seeds.truncate(2);
-            config.protocol.max_iterations = config.protocol.max_iterations.div_ceil(20);
+/// Copies the paper's figures to `out`, and returns each one's part of the page.
+fn gather_figures(outcome: &Outcome, out: &Path) -> Result<Vec<(String, String)>> {
+    let mut parts = Vec::new();
+    for (name, caption) in
+        outcome.report.figures.iter().filter(|(name, _)| name.starts_with("figure-"))
+    {
+        for file in
+            ["svg", "png", "pdf", "tex", "txt"].map(|extension| format!("{name}.{extension}"))
+        {
+            let path = outcome.folder().join("figures").join(&file);
+            atomic::write(
+                &out.join(file),
+                std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?,
+            )?;
         }
-        let (store, plan) =
-            (Store::open(&out.join(&config.name))?, plan(config, arguments.execution)?);
-        compute(&plan, &store, Shard::WHOLE, arguments.execution.force, true)?;
-        let (sweep, report) = (&plan.sweep, conclude(&store, &plan.sweep, true)?);
-        warn_all(&report.remarks, "");
-        is_sound &= report.results.failed().next().is_none();
-        for figure in sweep.report.figures.iter().filter(|figure| {
-            figure.name.starts_with("figure-") && report.figures.contains(&figure.name)
-        }) {
-            for name in
-                ["svg", "png", "pdf"].map(|extension| format!("{}.{extension}", figure.name))
-            {
-                let path = store.folder.join("figures").join(&name);
-                atomic::write(
-                    &out.join(name),
-                    std::fs::read(&path)
-                        .with_context(|| format!("cannot read {}", path.display()))?,
-                )?;
-            }
-            let (title, name) = (figure.name.replace("figure-", "Figure "), &figure.name);
-            figures.insert(
-                name.clone(),
-                format!(
-                    "### {title}\n\n![{}]({name}.png)\n\n",
-                    markdown(figure.title.as_deref().unwrap_or(&title))
-                ),
-            );
+        let title = name.replace("figure-", "Figure ");
+        parts.push((
+            name.clone(),
+            format!("### {title}\n\n![{title}]({name}.png)\n\n{}\n\n", markdown(caption)),
+        ));
+    }
+    Ok(parts)
+}
+
+/// Writes the paper's tables to `out`, and returns their part of the page, with the paper's values.
+fn gather_tables(outcome: &Outcome, out: &Path, comparison: &mut Comparison) -> Result<String> {
+    let (results, mut part) = (&outcome.report.results, String::new());
+    for ((mut table, &goal), number) in outcome.summaries().into_iter().zip(&results.goals).zip(1..)
+    {
+        table.title = format!("Table 4.{number}. {}", table.title);
+        for (extension, content) in table.files()? {
+            atomic::write(&out.join(format!("table-4.{number}.{extension}")), content)?;
         }
-        if sweep.name != "tables" {
-            continue;
-        }
-        let mut comparison = Comparison::new(!arguments.quick)?;
-        for level in 0..sweep.protocol.tolerances.len() {
-            let mut table = report.results.summary(level);
-            table.title = format!("Table 4.{}. {}", level + 1, table.title);
-            for (extension, content) in table.files()? {
-                atomic::write(&out.join(format!("table-4.{}.{extension}", level + 1)), content)?;
-            }
-            print(table.terminal());
-            tables += &format!(
-                "### {}\n\n{}\n",
-                markdown(&table.title),
-                comparison.table(&report.results, level).markdown_rows()
-            );
-        }
-        (verdict, machine) = (
-            comparison.verdict(),
-            format!("{} with {}", sweep.provenance.cpu, sweep.provenance.simd),
+        print(&table);
+        part += &format!(
+            "### {}\n\n{}\n",
+            markdown(&table.title),
+            comparison.table(results, goal).markdown_rows()
         );
     }
+    Ok(part)
+}
+
+pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> Result<bool> {
+    let (out, mut is_sound, mut comparison) =
+        (&arguments.out, true, Comparison::new(!arguments.quick)?);
+    let (mut figures, mut tables, mut machine) = (BTreeMap::new(), String::new(), String::new());
+    for (file, text) in CONFIGS {
+        let mut config = Config::parse(format!("configs/paper/{file}"), text, registry)?;
+        if arguments.quick {
+            config.seeds.truncate(2);
+            config.rules.max_iterations = config.rules.max_iterations.div_ceil(20);
+        }
+        let options = arguments.execution.options(Some(out.join(&config.name)));
+        let outcome = library::run(config, &options, &Progress::default())?;
+        print_remarks(&outcome);
+        is_sound &= outcome.failures() == 0;
+        figures.extend(gather_figures(&outcome, out)?);
+        let sweep = &outcome.report.results.sweep;
+        if sweep.name == "tables" {
+            tables = gather_tables(&outcome, out, &mut comparison)?;
+            machine = format!("{} with {}", sweep.provenance.cpu, sweep.provenance.simd);
+        }
+    }
     let page = include_str!("../../assets/paper-readme.md")
-        .replace("{verdict}", &format!("**{verdict}**"))
+        .replace("{verdict}", &format!("**{}**", comparison.verdict()))
         .replace("{machine}", &markdown(&machine))
         .replace("{tables}\n", &tables)
         .replace("{figures}\n", &figures.into_values().collect::<String>());
     atomic::write(&out.join("README.md"), page)?;
-    print(verdict);
+    print(comparison.verdict());
     note(format_args!("wrote {}", out.join("README.md").display()));
     Ok(is_sound)
 }

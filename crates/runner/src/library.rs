@@ -1,0 +1,172 @@
+//! Running, loading and merging sweeps. Nothing here prints.
+
+use crate::config::Config;
+use crate::error::{Error, bad_input};
+use crate::observer::Observer;
+use crate::outcome::Outcome;
+use crate::plan::{Plan, Shard, Survey, default_jobs};
+use crate::report::{self, escape};
+use crate::run::{self, Instances};
+use crate::store::{self, Store, Sweep};
+use anyhow::{Context, Result, ensure};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+/// How a sweep is run. None of it changes a result, apart from times.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The output folder; `results/NAME` if not given.
+    pub out: Option<PathBuf>,
+    /// The threads to use; all the cores available if not given.
+    pub jobs: Option<usize>,
+    /// Whether to compute stored runs again.
+    pub force: bool,
+    /// `(i, n)` runs only part `i` of `n`, counted from 0.
+    pub shard: Option<(usize, usize)>,
+    /// Whether to write only the CSV files and the manifest, and no tables, figures or page.
+    pub no_report: bool,
+}
+
+fn default_folder(name: &str) -> PathBuf {
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || " ._-+=".contains(c))
+        && !name.starts_with('.')
+        && name.len() < 200;
+    Path::new("results").join(if is_plain { name.into() } else { escape::file_name(name) })
+}
+
+fn pool(jobs: usize) -> Result<ThreadPool> {
+    ThreadPoolBuilder::new()
+        .num_threads(jobs.min(default_jobs()))
+        .build()
+        .context("cannot start threads")
+}
+
+fn pass_on_warnings(store: &Store, observer: &dyn Observer) {
+    store.take_warnings().iter().for_each(|warning| observer.warn(warning));
+}
+
+/// Writes the report, while this thread listens for an interruption.
+fn report(
+    pool: &ThreadPool,
+    store: &Store,
+    sweep: Sweep,
+    is_full: bool,
+    observer: &dyn Observer,
+) -> Result<Outcome> {
+    let (stop, (sender, receiver)) = (&AtomicBool::new(false), channel());
+    let written = pool.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send(report::write(store, sweep, is_full, stop))));
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(20)) {
+                Err(RecvTimeoutError::Timeout) => stop.store(observer.is_interrupted(), Relaxed),
+                ended => return ended,
+            }
+        }
+    });
+    pass_on_warnings(store, observer);
+    Ok(Outcome { folder: store.folder.clone(), report: written?? })
+}
+
+/// A planned sweep and its store.
+pub(crate) struct Job {
+    pub plan: Plan,
+    pub store: Store,
+    pub shard: Shard,
+    force: bool,
+    pub is_full: bool,
+    pool: ThreadPool,
+}
+
+impl Job {
+    /// Writes nothing.
+    pub fn new(config: Config, options: &Options) -> Result<Self> {
+        let (jobs, (index, count)) =
+            (options.jobs.unwrap_or_else(default_jobs), options.shard.unwrap_or((0, 1)));
+        ensure!(
+            (1..=4096).contains(&jobs),
+            bad_input(format!("`jobs` must be from 1 to 4096, not {jobs}"))
+        );
+        ensure!(
+            index < count,
+            bad_input(format!("`shard` must be (i, n) with 0 ≤ i < n, not ({index}, {count})"))
+        );
+        let store =
+            Store::open(&options.out.clone().unwrap_or_else(|| default_folder(&config.name)))?;
+        Ok(Self {
+            plan: Plan::new(config, jobs)?,
+            store,
+            shard: Shard { index, count },
+            force: options.force,
+            is_full: !options.no_report,
+            pool: pool(jobs)?,
+        })
+    }
+
+    pub fn survey(&self, observer: &dyn Observer) -> Survey<'_> {
+        let survey = self.pool.install(|| self.plan.survey(&self.store, self.shard));
+        pass_on_warnings(&self.store, observer);
+        survey
+    }
+
+    /// Computes what the store lacks of the shard. With `describes`, first makes this the store's sweep.
+    pub fn compute(&self, describes: bool, observer: &dyn Observer) -> Result<()> {
+        let (plan, survey, jobs) =
+            (&self.plan, self.survey(observer), self.plan.sweep.provenance.jobs);
+        let runs = survey.pending(self.force);
+        let instances = Instances::check(plan, &runs, jobs)?;
+        if describes {
+            self.store.save_sweep(&plan.sweep)?;
+        }
+        runs.iter().filter(|run| plan.is_volatile(run)).for_each(|run| self.store.discard(run));
+        observer.planned(&plan.sweep.name, survey.0.len(), survey.0.len() - runs.len(), runs.len());
+        // By the whole shard, not by what is left of it, so that a resumed sweep's times compare.
+        let threads = (jobs.min(default_jobs()) / survey.0.len().max(1)).max(1);
+        let executed = run::execute(plan, runs, &instances, &self.store, threads, observer);
+        observer.finished_runs();
+        pass_on_warnings(&self.store, observer);
+        executed
+    }
+
+    /// Reports this sweep, which another process may have displaced as the folder's in the meantime.
+    pub fn conclude(&self, observer: &dyn Observer) -> Result<Outcome> {
+        let _lock = self.store.lock();
+        self.store.save_sweep(&self.plan.sweep)?;
+        report(&self.pool, &self.store, self.plan.sweep.clone(), self.is_full, observer)
+    }
+}
+
+/// Runs what the output folder lacks of a sweep, and writes its report there.
+pub fn run(config: Config, options: &Options, observer: &dyn Observer) -> Result<Outcome, Error> {
+    let job = Job::new(config, options)?;
+    job.compute(true, observer)?;
+    Ok(job.conclude(observer)?)
+}
+
+/// Reads the sweep in an output folder, finished or not, and writes its report again.
+pub fn load(folder: impl AsRef<Path>, observer: &dyn Observer) -> Result<Outcome, Error> {
+    let store = Store::open(folder.as_ref())?;
+    let _lock = store.has_sweep().then(|| store.lock());
+    Ok(report(&pool(usize::MAX)?, &store, store.sweep()?, true, observer)?)
+}
+
+/// Joins shards or sweeps in `out`, and writes the report there. A sweep already in `out` takes part.
+pub fn merge(
+    folders: &[impl AsRef<Path>],
+    out: impl AsRef<Path>,
+    observer: &dyn Observer,
+) -> Result<Outcome, Error> {
+    let inputs =
+        folders.iter().map(|folder| Store::open(folder.as_ref())).collect::<Result<Vec<_>>>()?;
+    if inputs.is_empty() {
+        return Err(bad_input("there are no folders to merge").into());
+    }
+    let out = Store::open(out.as_ref())?;
+    let merged = store::merge(&inputs, &out);
+    inputs.iter().for_each(|input| pass_on_warnings(input, observer));
+    let (merged, _lock) = (merged?, out.lock());
+    Ok(report(&pool(usize::MAX)?, &out, merged, true, observer)?)
+}
