@@ -86,3 +86,24 @@ fn public_problems_reach_their_published_optima() {
     );
     assert_eq!(column(&folder.sweep(matrices), "dimension"), ["988", "304", "370", "134"]);
 }
+
+#[test]
+#[ignore = "needs the public problem files in MONOBENCH_DATA"]
+fn public_problems_that_are_hard_get_an_accurate_reference() {
+    let (folder, data) = (
+        Folder::new(),
+        std::path::PathBuf::from(std::env::var_os("MONOBENCH_DATA").unwrap()).join("hard"),
+    );
+    let optima: Vec<Row> = csv::Reader::from_path(data.join("optima.csv"))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!(optima.len(), 3);
+    for published in optima {
+        let (path, optimum) = (data.join(&published["file"]), number(&published, "objective"));
+        let run = &folder.sweep(format!("metric = 'objective-error'\nmax_iterations = 1\nmethod.name = 'eg'\nproblem = {{ kind = 'mps', path = '{}' }}", path.display()))[0];
+        let error = (number(run, "objective") - optimum).abs() - number(run, "residual");
+        assert!(error.abs() <= 1e-6 * optimum.abs().max(1.0), "{run:?}");
+    }
+}

@@ -141,3 +141,37 @@ pub fn assert_has(text: &str, part: &str) {
         text.chars().take(3000).collect::<String>()
     );
 }
+
+/// A file under `tests/fixtures`.
+pub fn fixture(path: &str) -> PathBuf {
+    checkout("crates/runner/tests/fixtures").join(path)
+}
+
+#[track_caller]
+pub fn assert_near(value: f64, expected: f64, share: f64) {
+    assert!((value - expected).abs() <= share * expected.abs(), "{value} is not {expected}");
+}
+
+/// The one row that has all these values.
+#[track_caller]
+pub fn row<'a>(rows: &'a [Row], values: &[(&str, &str)]) -> &'a Row {
+    let found = Vec::from_iter(
+        rows.iter().filter(|row| values.iter().all(|(column, value)| row[*column] == *value)),
+    );
+    assert_eq!(found.len(), 1, "{values:?} in {:?}", &rows[..rows.len().min(20)]);
+    found[0]
+}
+
+impl Folder {
+    /// The only point in `out/points` whose name holds `part`.
+    #[track_caller]
+    pub fn point(&self, part: &str) -> Vec<f64> {
+        let paths = Vec::from_iter(
+            self.list("out/points")
+                .into_iter()
+                .filter(|path| path.file_name().unwrap().to_string_lossy().contains(part)),
+        );
+        assert_eq!(paths.len(), 1, "{paths:?}");
+        fs::read_to_string(&paths[0]).unwrap().lines().map(|line| line.parse().unwrap()).collect()
+    }
+}

@@ -1,0 +1,225 @@
+//! What is concluded from runs. The configs in `fixtures/cases/verdicts` each once led to a wrong conclusion.
+
+use crate::support::*;
+
+fn text(name: &str) -> String {
+    std::fs::read_to_string(fixture(&format!("cases/verdicts/{name}.toml"))).unwrap()
+}
+
+/// The folder that holds `out`, and what was printed to standard error.
+fn reported(config: &str) -> (Folder, String) {
+    let folder = Folder::new();
+    let printed = folder.write("c.toml", config).exits(0, "run c.toml --out out").err;
+    (folder, printed)
+}
+
+fn table(folder: &Folder, name: &str) -> Vec<Row> {
+    folder.rows(&format!("out/tables/{name}.csv"))
+}
+
+#[test]
+fn a_hopeless_third_method_changes_nothing_for_the_others() {
+    let all = text("penalty");
+    let [with, without] = [&all[..], all.rsplit_once("[[method]]").unwrap().0]
+        .map(|config| table(&reported(config).0, "ranking-1e-6"));
+    for name in ["Method", "Operator calls"] {
+        assert_eq!(column(&with, name)[..2], column(&without, name));
+    }
+    // 190 calls on one instance, and twice the budget on the other.
+    assert_near(number(&with[0], "Operator calls"), (200.0f64 * 200_010.0).sqrt() - 10.0, 1e-12);
+}
+
+#[test]
+fn methods_are_also_ranked_on_the_problems_that_they_share() {
+    let folder = reported(&text("penalty")).0;
+    assert_eq!(
+        (
+            &*table(&folder, "ranking-1e-6")[0]["Method"],
+            &*table(&folder, "ranking-shared-1e-6")[0]["Method"]
+        ),
+        ("agraal", "fast-rfb")
+    );
+}
+
+#[test]
+fn instances_that_nobody_supports_are_left_out() {
+    let folder = reported(&text("nobody-supports")).0;
+    assert_near(number(&table(&folder, "ranking-1e-6")[0], "Operator calls"), 966.0, 1e-3);
+    assert_eq!(column(&folder.rows("out/summary.csv"), "operator_calls_sgm")[..2], ["", ""]);
+    assert_eq!(table(&folder, "statistics-1e-6")[0]["Shifted geometric mean"], "");
+}
+
+#[test]
+fn a_fixed_budget_is_compared_within_each_instance() {
+    assert_eq!(
+        column(&table(&reported(&text("no-tolerance")).0, "ranking"), "Method"),
+        ["agraal", "frb"]
+    );
+}
+
+#[test]
+fn repeats_of_one_run_are_one_instance_without_an_interval() {
+    let folder = reported(&text("repeated-run")).0;
+    assert_has(&folder.read("out/tables/ranking-1e-4.md"), "over 1 instance**");
+    assert_eq!(
+        ["Runs", "Median", "95% from"]
+            .map(|name| table(&folder, "statistics-1e-4")[0][name].clone()),
+        ["1", "660", ""]
+    );
+    assert_eq!(
+        ["Both solved", "p (Holm)"].map(|name| table(&folder, "speed-up-1e-4")[0][name].clone()),
+        ["1", ""]
+    );
+}
+
+#[test]
+fn nothing_past_a_budget_counts() {
+    let folder = reported(&text("overshoot")).0;
+    assert_eq!(column(&table(&folder, "ranking"), "Method"), ["eg", "fast-rfb", "inner-loop"]);
+    assert!(folder.rows("out/traces.csv").iter().all(|row| number(row, "operator_calls") <= 100.0));
+    let rows = folder.sweep(format!("tolerances = 1e-3\n{}", text("overshoot")));
+    assert_eq!(rows[2]["status"], "max-operator-calls");
+}
+
+#[test]
+fn solves_are_not_ranked_as_calls() {
+    let (folder, printed) = reported(&text("linear-solve"));
+    assert_has(&printed, "app step=1000000: not ranked");
+    assert_eq!(column(&table(&folder, "ranking-1e-6"), "Rank"), ["1", "2", ""]);
+    assert_eq!(table(&folder, "speed-up-1e-6")[1]["Speed-up"], "");
+    assert_eq!(column(&folder.rows("out/runs.csv"), "solves")[5..7], ["0", "2"]);
+    let timed = reported(&format!("cost = 'seconds'\n{}", text("linear-solve"))).0;
+    assert!(!column(&table(&timed, "ranking-1e-6"), "Rank").contains(&""));
+}
+
+#[test]
+fn a_rate_is_fitted_above_the_plateau() {
+    let rates = table(&reported(&text("plateau")).0, "rates");
+    assert_eq!(rates[0]["Better fit"], "linear");
+    assert_near(number(&rates[0], "Iterations per digit"), 8300.0, 0.1);
+}
+
+#[test]
+fn a_gap_that_vanishes_far_from_a_solution_is_no_convergence() {
+    let (folder, printed) = reported(&text("gap"));
+    assert_has(&printed, "`gap` alone cannot show a solution");
+    let rows = folder.rows("out/runs.csv");
+    assert!(rows[..3].iter().all(|row| number(row, "iterations") > 50.0));
+    rows[3..].iter().for_each(|row| assert_near(number(row, "objective"), -36.0, 1e-4));
+    let (folder, printed) = reported(&format!("guard = false\n{}", text("gap")));
+    assert_eq!(column(&folder.rows("out/runs.csv"), "iterations")[..3], ["1"; 3]);
+    assert_has(&printed, "`guard = false`");
+    assert_has(&folder.read("out/index.html"), "without the guard");
+}
+
+#[test]
+fn the_measured_point_itself_must_be_near_the_solution() {
+    let folder = Folder::new();
+    assert_eq!(
+        column(&folder.sweep(text("certificate")), "status"),
+        ["converged", "converged", "max-iterations", "converged"]
+    );
+    for point in ["_eg_", "_agraal_", "_frb"].map(|method| folder.point(method)) {
+        assert!((point[0] + 1.0).hypot(point[1]) < 1e-3, "{point:?}");
+    }
+}
+
+#[test]
+fn a_residual_below_the_rounding_of_the_point_proves_nothing() {
+    assert_eq!(Folder::new().sweep(text("blow-up"))[2]["status"], "diverged");
+    assert_eq!(Folder::new().sweep(text("nan-in-min"))[0]["status"], "diverged");
+}
+
+#[test]
+fn only_what_a_theorem_covers_is_proven() {
+    assert_eq!(column(&Folder::new().sweep(text("proven")), "proven"), ["false"; 2]);
+    assert_eq!(column(&Folder::new().sweep(text("step-at-bound")), "proven"), ["true"; 2]);
+}
+
+#[test]
+fn check_tries_other_scales_and_accepts_other_solutions() {
+    let folder = Folder::new();
+    assert_has(
+        &folder.write("c.toml", text("check-scale")).exits(1, "check c.toml").out,
+        "L ≈ 100      converges    FAIL",
+    );
+    folder.write("c.toml", text("check-scale").replace("0.9*L", "0.9/L")).exits(0, "check c.toml");
+    folder.write("c.toml", text("check-restart")).exits(0, "check c.toml");
+    assert_has(
+        &folder.write("c.toml", text("never-moves")).exits(1, "check c.toml").err,
+        "c.toml:8: in `mine`, `x` is set but never read",
+    );
+}
+
+#[test]
+fn likely_slips_get_a_remark() {
+    assert_has(&reported(&text("wrong-output")).1, "try `output = \"w\"`");
+    assert_has(
+        &reported(&text("never-moves")).1,
+        "c.toml:8: in `mine`, `update` never assigns `z`",
+    );
+    assert_has(
+        &reported(&format!("max_iterations = 9\n{}", text("bounds-as-grid"))).1,
+        "`lower = [[0, -1]]`",
+    );
+}
+
+#[test]
+fn feg_stays_at_a_solution_and_apd_follows_its_dual_step() {
+    assert_eq!(Folder::new().sweep(text("feg-leaves-solution"))[0]["residual"], "0");
+    assert!(
+        Folder::new().sweep(text("apd-dual-step")).iter().all(|row| row["status"] == "converged")
+    );
+}
+
+#[test]
+fn relative_tolerances_do_not_depend_on_the_scale_of_the_problem() {
+    let config = "relative = true\ntolerances = 1e-6\nmethod.name = 'eg'\n[[problem]]\nkind = 'formula'\nparams = { s = [1e-9, 1, 1e9] }\ndim = 2\n\
+                  operator = 's*[z[1], -z[0]]'\nlipschitz = 's'";
+    // A step of EG shrinks a rotation's residual by this factor.
+    let expected = (1e-6f64.ln() / (1.0 - 0.99f64.powi(2) + 0.99f64.powi(4)).sqrt().ln()).ceil();
+    Folder::new()
+        .sweep(config)
+        .iter()
+        .for_each(|row| assert_eq!(number(row, "iterations"), expected));
+}
+
+#[test]
+fn the_report_says_when_times_come_from_different_occasions() {
+    let (folder, config) = (Folder::new(), format!("cost = 'seconds'\n{SMALL}"));
+    assert!(
+        !folder
+            .write("c.toml", &config)
+            .exits(0, "run c.toml --out out --no-report --jobs 1")
+            .err
+            .contains("occasions")
+    );
+    let printed = folder
+        .write("c.toml", config + "[[method]]\nname = 'frb'")
+        .exits(0, "run c.toml --out out --no-report --jobs 2")
+        .err;
+    assert_has(
+        &printed,
+        "warning: times were taken on 2 different occasions, under --jobs 1 and 2",
+    );
+    assert!(!folder.exits(0, "run c.toml --out out --no-report --force").err.contains("occasions"));
+}
+
+#[test]
+fn a_stated_optimum_replaces_the_reference_and_values_below_a_reference_are_not_real() {
+    let (folder, rest) = (
+        Folder::new(),
+        "metric = 'objective-error'\nmax_iterations = 3000\nmethod.name = 'fista'\n[[problem]]\nkind = 'lasso'\n",
+    );
+    let computed = &folder.sweep(rest)[0];
+    assert!(
+        (1e-17..1e-9).contains(&number(computed, "residual"))
+            && number(computed, "reference_residual") < 1e-9
+    );
+    let stated = &folder.sweep(format!("{rest}optimum = -1"))[0];
+    assert_near(number(stated, "residual"), number(computed, "objective") + 1.0, 1e-12);
+    assert_has(
+        &reported(&format!("tolerances = 1e-20\n{rest}")).1,
+        "below the accuracy of the reference",
+    );
+}
