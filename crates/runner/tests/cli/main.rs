@@ -5,6 +5,10 @@
 mod config;
 mod documents;
 mod extending;
+mod figures;
+mod files;
+mod guards;
+mod literature;
 mod programs;
 mod released_api;
 mod report;
@@ -12,3 +16,5 @@ mod results;
 mod slurm;
 mod store;
 mod support;
+mod tuning;
+mod verdicts;

@@ -42,7 +42,7 @@ fn labels_stay_text_everywhere() {
     );
     assert_has(&folder.read("out/figures/performance-profile-1e-2.svg"), "a_b &amp; 50% &lt;i&gt;");
     let files = [folder.list("out/figures"), folder.list("out/points")].concat();
-    assert_eq!(files.len(), 4 * 3 + 48);
+    assert_eq!(files.len(), 4 * 5 + 48);
     for path in files {
         assert!(
             path.file_name()
@@ -123,18 +123,6 @@ fn a_grid_gets_a_heat_map_and_outdated_figures_go() {
 }
 
 #[test]
-fn exact_zeros_get_a_strip_of_their_own() {
-    let folder = Folder::new();
-    folder
-        .write(
-            "c.toml",
-            "start = 'zero'\nmax_iterations = 9\nproblem.kind = 'rotation'\nmethod.name = 'eg'",
-        )
-        .exits(0, "run c.toml --out out");
-    assert_has(&folder.read("out/figures/curves.svg"), "Exact zeros");
-}
-
-#[test]
 fn the_quick_reproduction_makes_every_figure_and_table() {
     let folder = Folder::new();
     assert_has(&folder.exits(0, "reproduce --quick").out, "not compared");
@@ -177,6 +165,48 @@ fn the_latex_tables_compile() {
     );
 }
 
+#[test]
+#[ignore = "needs pdflatex"]
+fn the_pgfplots_figures_compile_and_fit_a_two_column_article() {
+    let folder = awkward();
+    folder.write("c.toml", crate::figures::STYLED).exits(0, "run c.toml --out styled");
+    folder
+        .write(
+            "c.toml",
+            "start = 'zero'\nmax_iterations = 9\nproblem.kind = 'rotation'\nmethod.name = 'eg'",
+        )
+        .exits(0, "run c.toml --out zeros");
+    let paper =
+        ["4.5", "4.6"].map(|number| checkout(&format!("results/paper/figure-{number}.tex")));
+    let figures = [
+        folder.list("out/figures"),
+        folder.list("styled/figures"),
+        folder.list("zeros/figures"),
+        paper.into(),
+    ]
+    .concat();
+    let mut body = String::new();
+    for (index, path) in
+        figures.iter().filter(|path| path.extension().unwrap() == "tex").enumerate()
+    {
+        let source = std::fs::read_to_string(path).unwrap();
+        let float = if source.contains("(228pt, 0pt)") { "figure" } else { "figure*" };
+        let caption = source.lines().nth(1).unwrap().trim_start_matches("% ");
+        body += &format!(
+            "\\begin{{{float}}}\\centering\\input{{{index}}}{caption}\\end{{{float}}}\\clearpage\n"
+        );
+        folder.write(&format!("{index}.tex"), source);
+    }
+    assert_eq!(body.lines().count(), 12);
+    folder.write("all.tex", format!("\\documentclass[twocolumn]{{article}}\\usepackage{{pgfplots}}\\begin{{document}}\n{body}\\end{{document}}"));
+    let log = finish(
+        folder.program("pdflatex").args(["-interaction=nonstopmode", "-halt-on-error", "all.tex"]),
+        0,
+    )
+    .out;
+    assert!(!log.contains("Overfull") && !log.contains("Missing character"), "{log}");
+}
+
 const PROBE: &str = r##"<script>
 const found = [];
 const header = [...document.querySelectorAll("#Ranking th")].find((th) => th.textContent === "Operator calls");
@@ -192,6 +222,12 @@ const hover = () => {
 found.push(hover().length, /^a_b & 50% <i>: [\d.e-]+ at \d+$/.test(hover()[0]));
 figure.querySelector("input").click();
 found.push(hover().length, getComputedStyle(svg.querySelector('[data-series="0"]')).display, document.querySelectorAll("i").length);
+const shown = () => [...document.querySelectorAll("#Curves figure, #Summary tbody tr")].filter((item) => !item.hidden).map((item) => item.dataset.problem).join("");
+const choice = document.querySelector("select");
+found.push(document.querySelector("#Ranking + section").id, shown());
+choice.value = "1";
+choice.dispatchEvent(new Event("change", { bubbles: true }));
+found.push(shown());
 document.body.textContent = `FOUND ${found.join(" ")}`;
 </script>"##;
 
@@ -220,5 +256,5 @@ fn the_page_sorts_hovers_and_toggles_in_a_browser() {
         .arg("--dump-dom")
         .arg(folder.path("probe.html"));
     // The last method solves nothing, and its empty cell stays last either way.
-    assert_has(&finish(&mut browser, 0).out, "FOUND 1234 3214 4 true 3 none 0");
+    assert_has(&finish(&mut browser, 0).out, "FOUND 1234 3214 4 true 3 none 0 Curves 00000 11111");
 }
