@@ -20,6 +20,7 @@ pub struct Oracle<'a> {
     pub(crate) sampling: Sampling,
     saddle: Option<&'a dyn Saddle>,
     sum: Option<&'a dyn FiniteSum>,
+    has_fused_step: bool,
     operators: u64,
     parts: OperatorParts,
     sampled: u64,
@@ -43,6 +44,7 @@ impl<'a> Oracle<'a> {
             sampling: Sampling::Uniform,
             saddle: problem.saddle(),
             sum: problem.finite_sum(),
+            has_fused_step: problem.has_fused_step(),
             operators: 0,
             parts: OperatorParts::default(),
             sampled: 0,
@@ -138,6 +140,54 @@ impl<'a> Oracle<'a> {
         out: &mut [f64],
     ) {
         self.scaled_forward_backward(step, from, step, direction, out);
+    }
+
+    /// Writes `J(step, from − step·F(at))` to `out`, which is one call of each. A problem may do that
+    /// in one pass, so `work` is left with arbitrary entries.
+    #[inline]
+    pub fn operator_step(
+        &mut self,
+        step: f64,
+        from: &[f64],
+        at: &[f64],
+        work: &mut [f64],
+        out: &mut [f64],
+    ) {
+        if self.has_fused_step {
+            return self.fused_step(step, from, step, at, out);
+        }
+        self.operator(at, work);
+        self.forward_backward(step, from, work, out);
+    }
+
+    /// As [`Oracle::operator_step`], with `point` as both `at` and `out`.
+    #[inline]
+    pub fn operator_step_in_place(
+        &mut self,
+        step: f64,
+        from: &[f64],
+        point: &mut Vector,
+        work: &mut Vector,
+    ) {
+        if self.has_fused_step {
+            self.fused_step(step, from, step, point, work);
+            return std::mem::swap(point, work);
+        }
+        self.operator(point, work);
+        self.forward_backward(step, from, work, point);
+    }
+
+    #[inline]
+    pub(crate) fn fused_step(
+        &mut self,
+        step: f64,
+        from: &[f64],
+        scale: f64,
+        at: &[f64],
+        out: &mut [f64],
+    ) {
+        (self.operators, self.resolvents) = (self.operators + 1, self.resolvents + 1);
+        self.problem.fused_step(step, from, scale, at, out);
     }
 
     /// Writes `J(step, from − scale·direction)` to `out`.

@@ -1,6 +1,6 @@
 //! What a method, and the driver that judges it, may ask of a problem.
 
-use crate::kernels::forward_step;
+use crate::kernels::{forward_step, with_scratch};
 use crate::{FiniteSum, Structure};
 use std::any::Any;
 use std::sync::Arc;
@@ -28,6 +28,19 @@ pub trait Problem: Send + Sync {
     ) {
         forward_step(from, scale, direction, out);
         self.resolvent(step, out);
+    }
+
+    /// Whether [`Problem::fused_step`] is quicker than `F` and [`Problem::forward_backward`] in turn.
+    fn has_fused_step(&self) -> bool {
+        false
+    }
+
+    /// Writes `(I + step·M)⁻¹ (from − scale·F(at))` to `out`, with the bits of those two calls.
+    fn fused_step(&self, step: f64, from: &[f64], scale: f64, at: &[f64], out: &mut [f64]) {
+        with_scratch(at.len(), |f| {
+            self.operator(at, f);
+            self.forward_backward(step, from, scale, f, out);
+        });
     }
 
     /// An upper bound on the Lipschitz constant of `F`, if it has one.

@@ -41,8 +41,7 @@ impl Solver for ExtraAnchored {
         assign(&mut self.a, [&self.z, &self.anchor], move |[z, anchor]| z + pull * (anchor - z));
         // From F(z) this gives y, and from F(y) it gives z⁺.
         for _ in 0..2 {
-            oracle.operator(&self.z, &mut self.f);
-            oracle.forward_backward(self.step, &self.a, &self.f, &mut self.z);
+            oracle.operator_step_in_place(self.step, &self.a, &mut self.z, &mut self.f);
         }
         self.k += 1.0;
     }

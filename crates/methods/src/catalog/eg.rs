@@ -5,13 +5,14 @@
 //! z⁺ = J(γ, z − γ F(w))
 //! ```
 
-use crate::kernels::update;
 use crate::{Kind, Method, Oracle, Param, Setup, Solver, Vector};
+use std::mem::swap;
 
 pub(super) fn method() -> Method {
     Method::new("eg", "Extragradient", |setup| {
         let (step, trial_step) = steps(setup)?;
-        Ok(Eg { step, trial_step, z: setup.at_start(), w: setup.at_start(), f: setup.zeros() })
+        let (z, w) = (setup.at_start(), setup.at_start());
+        Ok(Eg { step, trial_step, z, z_new: setup.zeros(), w, f: setup.zeros() })
     })
     .step_below(1.0, "η/L")
     .param(eta_param())
@@ -35,18 +36,16 @@ struct Eg {
     step: f64,
     trial_step: f64,
     z: Vector,
+    z_new: Vector,
     w: Vector,
     f: Vector,
 }
 
 impl Solver for Eg {
     fn step(&mut self, oracle: &mut Oracle) {
-        let gamma = self.step;
-        oracle.operator(&self.z, &mut self.f);
-        oracle.forward_backward(self.trial_step, &self.z, &self.f, &mut self.w);
-        oracle.operator(&self.w, &mut self.f);
-        update([&mut self.z], [&self.f], move |[z], [f]| [z - gamma * f]);
-        oracle.resolvent(gamma, &mut self.z);
+        oracle.operator_step(self.trial_step, &self.z, &self.z, &mut self.f, &mut self.w);
+        oracle.operator_step(self.step, &self.z, &self.w, &mut self.f, &mut self.z_new);
+        swap(&mut self.z, &mut self.z_new);
     }
 
     fn point(&self) -> &[f64] {

@@ -79,8 +79,7 @@ impl Solver for FastRfb {
             let y = z + momentum * (z - z_old) + correction * (y_old - z);
             [y, z + (y - y_old)]
         });
-        oracle.operator(spare, &mut self.f);
-        oracle.forward_backward(self.step, &self.y, &self.f, spare);
+        oracle.operator_step_in_place(self.step, &self.y, spare, &mut self.f);
         swap(&mut self.z, spare);
         self.k += 1.0;
     }

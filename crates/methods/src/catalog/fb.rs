@@ -28,9 +28,8 @@ struct Fb {
 
 impl Solver for Fb {
     fn step(&mut self, oracle: &mut Oracle) {
-        oracle.operator(&self.z, &mut self.f);
         swap(&mut self.z, &mut self.z_old);
-        oracle.forward_backward(self.step, &self.z_old, &self.f, &mut self.z);
+        oracle.operator_step(self.step, &self.z_old, &self.z_old, &mut self.f, &mut self.z);
     }
 
     fn point(&self) -> &[f64] {

@@ -34,9 +34,8 @@ struct Fista {
 
 impl Solver for Fista {
     fn step(&mut self, oracle: &mut Oracle) {
-        oracle.operator(&self.y, &mut self.f);
         swap(&mut self.z, &mut self.z_old);
-        oracle.forward_backward(self.step, &self.y, &self.f, &mut self.z);
+        oracle.operator_step(self.step, &self.y, &self.y, &mut self.f, &mut self.z);
         let t_new = (1.0 + (1.0 + 4.0 * self.t * self.t).sqrt()) / 2.0;
         let momentum = (self.t - 1.0) / t_new;
         assign(&mut self.y, [&self.z, &self.z_old], move |[z, z_old]| z + momentum * (z - z_old));

@@ -32,9 +32,8 @@ struct Rfb {
 impl Solver for Rfb {
     fn step(&mut self, oracle: &mut Oracle) {
         assign(&mut self.w, [&self.z, &self.z_old], |[z, z_old]| 2.0 * z - z_old);
-        oracle.operator(&self.w, &mut self.f);
         swap(&mut self.z, &mut self.z_old);
-        oracle.forward_backward(self.step, &self.z_old, &self.f, &mut self.z);
+        oracle.operator_step(self.step, &self.z_old, &self.w, &mut self.f, &mut self.z);
     }
 
     fn point(&self) -> &[f64] {

@@ -96,6 +96,13 @@ pub(super) enum Operation {
         factor: Scalar,
         direction: View,
     },
+    /// `J(step, from + factor·F(at))`, for a problem that does it in one pass.
+    FusedStep {
+        step: Scalar,
+        from: View,
+        factor: Scalar,
+        at: View,
+    },
     Call(Call, View, View),
     Component(View, Scalar),
     Normal,

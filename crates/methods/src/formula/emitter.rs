@@ -256,11 +256,34 @@ impl<'o, 'p> Emitter<'o, 'p> {
         terms.as_view().unwrap_or_else(|| self.write(terms.len, Operation::Combine(terms)))
     }
 
+    /// If `value` is a temporary that the last vector instruction made by calling `F`, and the problem
+    /// can do without it, removes that call and returns its argument.
+    fn retract_operator_call(&mut self, value: View) -> Option<View> {
+        let last = self
+            .instructions
+            .iter()
+            .rposition(|instruction| !matches!(instruction, Instruction::Scalar { .. }))?;
+        let Instruction::Write { out, operation: Operation::Call(Call::Operator, at, _) } =
+            self.instructions[last]
+        else {
+            return None;
+        };
+        let is_own = out == value.slot && self.temporaries.contains(&(value, true));
+        (is_own && self.mode == Mode::Keep && self.oracle.problem.has_fused_step()).then(|| {
+            self.instructions.remove(last);
+            at
+        })
+    }
+
     pub fn prox(&mut self, prox: Prox, step: Scalar, terms: Combination) -> View {
         let terms = self.shorten(terms);
         match (prox, &terms.singles[..], &terms.differences[..]) {
             (Prox::Resolvent, &[(ONE, from), (factor, direction)], []) => {
-                self.write(from.len, Operation::ForwardBackward { step, from, factor, direction })
+                let operation = match self.retract_operator_call(direction) {
+                    Some(at) => Operation::FusedStep { step, from, factor, at },
+                    None => Operation::ForwardBackward { step, from, factor, direction },
+                };
+                self.write(from.len, operation)
             }
             _ => self.write(terms.len, Operation::Prox(prox, step, terms)),
         }

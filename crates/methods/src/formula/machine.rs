@@ -198,6 +198,10 @@ impl<'a> Inputs<'a> {
                     out,
                 );
             }
+            Operation::FusedStep { step, from, factor, at } => {
+                let (step, scale) = (self.step(step, Prox::Resolvent)?, -self.scalar(factor));
+                oracle.fused_step(step, self.vector(from), scale, self.vector(at), out);
+            }
             Operation::Call(call, first, second) => match (call, self.vector(first)) {
                 (Call::Operator, z) => oracle.operator(z, out),
                 (Call::PrimalOperator, x) => oracle.primal_operator(x, self.vector(second), out),

@@ -147,6 +147,8 @@ fn update_blocks<const O: usize, const I: usize, const M: usize>(
     let written = outputs.each_mut().map(|output| &mut output.as_chunks_mut::<BLOCK>().0[..count]);
     let inputs: [&[Block]; I] = from_fn(|j| &inputs[j].as_chunks().0[..count]);
     let mirrored: [&[Block]; M] = from_fn(|j| &mirrored[j].as_rchunks().1[..count]);
+    // Frees the loop of bounds checks.
+    assert!(written.iter().all(|blocks| blocks.len() == count));
     for block in 0..count {
         let new = apply(
             from_fn(|j| written[j][block]),

@@ -12,7 +12,7 @@ mod threads;
 mod vector;
 
 pub use map::{assign, update, update_mirrored};
-pub use reduce::{distance, dot, norm, norm_squared, sum, sum_mirrored};
+pub use reduce::{distance, dot, norm, norm_squared, sum, sum_mirrored, sums};
 pub use simd::{SimdLevel, vectorized};
 pub use steps::{forward_step, project_ball, project_simplex};
 pub use threads::{CHUNK_ALIGNMENT, for_chunks, with_threads};

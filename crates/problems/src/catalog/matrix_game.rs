@@ -45,5 +45,5 @@ pub(super) fn kind() -> ProblemKind {
     .param(size("n", 1, "columns").or(50.0))
     .param(size("m", 1, "rows; by default n"))
     .reading_files()
-    .random_if(|settings| settings.get("matrix").is_none() && matches!(settings.text("game"), Some("random" | "policeman-burglar")))
+    .random_if(|settings| settings.get("matrix").is_none() && !matches!(settings.text("game"), Some("sums" | "squared-distances")))
 }

@@ -1,11 +1,13 @@
 //! The problems of section 4 of the Fast RFB paper, and Ouyang and Xu's, from which they derive.
 
 use super::stencil::{LAST_RHS, RHS, Stencil, StencilEnergy};
-use super::stencil_fused::{MIN_SIZE, cone_residual, equality_residual, primal_operator};
+use super::stencil_fused::{
+    MIN_SIZE, cone_residual, equality_residual, fused_step, primal_operator,
+};
 use crate::ProblemKind;
 use crate::convex::{Cone, L1};
 use crate::error::Result;
-use crate::forms::ConeProgram;
+use crate::forms::{ConeProgram, FusedStep};
 use crate::limits::{check_unknowns, size};
 use crate::linear::LinearOperator;
 use crate::smooth::Smooth;
@@ -41,6 +43,9 @@ fn paper_program(cone: Cone) -> Result<ConeProgram> {
     let mut program = program(1.0, LAST_RHS, cone)?;
     let residual = if matches!(cone, Cone::Zero(_)) { equality_residual } else { cone_residual };
     program.fused_residual = (cone.dim() >= MIN_SIZE).then_some(residual);
+    let step: FusedStep =
+        if matches!(cone, Cone::Zero(_)) { fused_step::<false> } else { fused_step::<true> };
+    program.fused_step = (cone.dim() >= MIN_SIZE).then_some(step);
     Ok(program.with_lipschitz((2.0 * norm * norm + norm).hypot(norm)))
 }
 

@@ -2,7 +2,7 @@
 
 use super::stencil::{LAST_RHS, RHS, hessian_row, last_gradient, row};
 use crate::convex::{bound_residual_squared, kink_residual_squared};
-use monobench_methods::kernels::{sum, sum_mirrored, update_mirrored};
+use monobench_methods::kernels::{clip, sums, update_mirrored};
 
 /// Writing a head of one cache line apart leaves the other stores aligned.
 const LINE: usize = 8;
@@ -54,15 +54,9 @@ pub(super) fn primal_operator(x: &[f64], dual: &[f64], out: &mut [f64]) {
     out[last] = last_row(x, dual);
 }
 
-#[inline(always)]
-fn primal_residual(x: &[f64], dual: &[f64]) -> f64 {
-    let (last, (neighbours, pairs)) = (x.len() - 1, middle_inputs::<1>(x, dual));
-    let middle = sum_mirrored(neighbours, pairs, |neighbours, pair| {
-        kink_residual_squared(neighbours[1], primal_row(neighbours, pair), 1.0)
-    });
-    kink_residual_squared(x[0], head_rows::<1>(x, dual)[0], 1.0)
-        + kink_residual_squared(x[last], last_row(x, dual), 1.0)
-        + middle
+/// The first entry of `b − Ax`.
+fn first_slack(x: &[f64]) -> f64 {
+    RHS - row([x[x.len() - 1], x[x.len() - 2]])
 }
 
 /// The last entry of `b − Ax`.
@@ -70,24 +64,70 @@ fn last_slack(x: &[f64]) -> f64 {
     LAST_RHS - row([x[0], 0.0])
 }
 
-/// Any other entry of `b − Ax`.
+/// `8·primal_row`, and `4·slack` of the row that `x − before` makes. Both save a product and round alike.
 #[inline(always)]
-fn slack(pair: [f64; 2]) -> f64 {
-    RHS - row(pair)
+fn scaled_rows([before, x, after]: [f64; 3], [upper, lower]: [f64; 2]) -> [f64; 2] {
+    [((x - before) - (after - x)) - 2.0 * (lower - upper), 4.0 * RHS - (x - before)]
 }
 
-/// The squared primal and dual tangent residuals of `paper-equality`.
-pub(super) fn equality_residual(x: &[f64], dual: &[f64]) -> [f64; 2] {
-    let others = sum([&x[1..], &x[..x.len() - 1]], |pair| slack(pair).powi(2));
-    [primal_residual(x, dual), others + last_slack(x).powi(2)]
+/// `J(step, from − scale·F(at))` for `paper-equality`, or for `paper-cone`.
+pub(super) fn fused_step<const IS_CONE: bool>(
+    step: f64,
+    from: &[f64],
+    scale: f64,
+    at: &[f64],
+    out: &mut [f64],
+) {
+    let (n, last) = (at.len() / 2, at.len() / 2 - 1);
+    let ((x, dual), (from_x, from_dual), (out_x, out_dual)) =
+        (at.split_at(n), from.split_at(n), out.split_at_mut(n));
+    let shrunk = move |entry: f64| entry - clip(entry, -step, step);
+    let raised = |entry: f64| if IS_CONE { clip(entry, 0.0, f64::INFINITY) } else { entry };
+    let ([before, entry, after], [upper, lower]) = middle_inputs::<1>(x, dual);
+    out_x[0] = shrunk(from_x[0] - scale * head_rows::<1>(x, dual)[0]);
+    out_x[last] = shrunk(from_x[last] - scale * last_row(x, dual));
+    out_dual[last] = raised(from_dual[last] - scale * last_slack(x));
+    let (eighth, quarter) = (scale / 8.0, scale / 4.0);
+    update_mirrored(
+        [&mut out_x[1..last]],
+        [before, entry, after, &from_x[1..last]],
+        [upper, lower],
+        move |_, [before, entry, after, from], pair| {
+            [shrunk(from - eighth * scaled_rows([before, entry, after], pair)[0])]
+        },
+    );
+    update_mirrored(
+        [&mut out_dual[..last]],
+        [&from_dual[..last]],
+        [&x[1..], &x[..last]],
+        move |_, [from], [upper, lower]| [raised(from - quarter * (4.0 * RHS - (upper - lower)))],
+    );
 }
 
-/// Those of `paper-cone`.
-pub(super) fn cone_residual(x: &[f64], dual: &[f64]) -> [f64; 2] {
-    let (last, term) =
-        (x.len() - 1, |dual, slack| bound_residual_squared(dual, slack, 0.0, f64::INFINITY));
-    let others = sum_mirrored([&dual[..last]], [&x[1..], &x[..last]], move |[dual], pair| {
-        term(dual, slack(pair))
+/// The squared primal and dual tangent residuals, where `dual_term` takes a multiplier and its slack.
+#[inline(always)]
+fn residual(
+    x: &[f64],
+    dual: &[f64],
+    dual_term: impl Fn(f64, f64) -> f64 + Copy + Send,
+) -> [f64; 2] {
+    let (last, (neighbours, pairs)) = (x.len() - 1, middle_inputs::<1>(x, dual));
+    let ends = [
+        kink_residual_squared(x[0], head_rows::<1>(x, dual)[0], 1.0)
+            + kink_residual_squared(x[last], last_row(x, dual), 1.0),
+        dual_term(dual[0], first_slack(x)) + dual_term(dual[last], last_slack(x)),
+    ];
+    let middle = sums(neighbours, pairs, move |neighbours, pair| {
+        let [primal, slack] = scaled_rows(neighbours, pair);
+        [kink_residual_squared(neighbours[1], primal, 8.0), dual_term(pair[0], slack)]
     });
-    [primal_residual(x, dual), others + term(dual[last], last_slack(x))]
+    [ends[0] + middle[0] / 64.0, ends[1] + middle[1] / 16.0]
+}
+
+pub(super) fn equality_residual(x: &[f64], dual: &[f64]) -> [f64; 2] {
+    residual(x, dual, |_, slack| slack * slack)
+}
+
+pub(super) fn cone_residual(x: &[f64], dual: &[f64]) -> [f64; 2] {
+    residual(x, dual, |dual, slack| bound_residual_squared(dual, slack, 0.0, f64::INFINITY))
 }

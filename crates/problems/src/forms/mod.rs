@@ -9,4 +9,5 @@ mod saddle;
 pub use bilinear::{Bilinear, Composite, ConeProgram};
 pub(crate) use inclusion::Domain;
 pub use inclusion::Inclusion;
+pub(crate) use saddle::FusedStep;
 pub use saddle::{Coupling, SaddleProblem};

@@ -3,6 +3,7 @@
 use super::affine_resolvent;
 use crate::convex::{Convex, Zero};
 use crate::linear::{LinearOperator, Output};
+use monobench_methods::kernels::with_scratch;
 use monobench_methods::{
     BilinearTerms, BlockConstants, FiniteSum, FullResolvent, Problem, Program, Saddle,
     SetValuedPart, Structure,
@@ -67,6 +68,8 @@ pub trait Coupling: Send + Sync + Sized {
     }
 }
 
+/// As [`Problem::fused_step`].
+pub(crate) type FusedStep = fn(f64, &[f64], f64, &[f64], &mut [f64]);
 type FusedResidual = fn(&[f64], &[f64]) -> [f64; 2];
 
 /// A convex-concave saddle problem with smooth coupling. On it Fast RFB is the paper's Algorithm 2.
@@ -79,6 +82,7 @@ pub struct SaddleProblem<C> {
     solution: Option<Vec<f64>>,
     /// The tangent residual straight from `x` and `λ`.
     pub(crate) fused_residual: Option<FusedResidual>,
+    pub(crate) fused_step: Option<FusedStep>,
 }
 
 impl<C: Coupling> SaddleProblem<C> {
@@ -88,7 +92,16 @@ impl<C: Coupling> SaddleProblem<C> {
         // The plain zero function is the quickest of its spellings.
         let [f, g] =
             [f, g].map(|function| if function.is_zero() { Arc::new(Zero) } else { function });
-        Self { f, coupling, g, primal_dim, lipschitz, solution: None, fused_residual: None }
+        Self {
+            f,
+            coupling,
+            g,
+            primal_dim,
+            lipschitz,
+            solution: None,
+            fused_residual: None,
+            fused_step: None,
+        }
     }
 
     /// States a saddle point `(x*, λ*)`.
@@ -136,6 +149,20 @@ impl<C: Coupling> Problem for SaddleProblem<C> {
         let (out_x, out_dual) = out.split_at_mut(self.primal_dim);
         self.f.forward_prox(step, x, scale, f_x, out_x);
         self.g.forward_prox(step, dual, scale, f_dual, out_dual);
+    }
+
+    fn has_fused_step(&self) -> bool {
+        self.fused_step.is_some()
+    }
+
+    fn fused_step(&self, step: f64, from: &[f64], scale: f64, at: &[f64], out: &mut [f64]) {
+        if let Some(fused) = self.fused_step {
+            return fused(step, from, scale, at, out);
+        }
+        with_scratch(at.len(), |f| {
+            self.operator(at, f);
+            self.forward_backward(step, from, scale, f, out);
+        });
     }
 
     fn lipschitz(&self) -> Option<f64> {

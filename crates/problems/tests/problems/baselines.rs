@@ -23,7 +23,7 @@ fn fb_and_fista_meet_beck_and_teboulles_bounds() {
             .map(|(error, k)| error / (scale * bound(f64::from(k))))
             .fold(0.0, f64::max)
     };
-    let (slow, fast): (fn(f64) -> f64, fn(f64) -> f64) = (|k| 0.5 / k, |k| 2.0 / (k + 1.0).powi(2));
+    let [slow, fast]: [fn(f64) -> f64; 2] = [|k| 0.5 / k, |k| 2.0 / (k + 1.0).powi(2)];
     assert!(worst("fb", slow) <= 1.0 && worst("fista", fast) <= 1.0 && worst("fb", fast) > 1.0);
     let rotation = sized("rotation", 2);
     let begin = |name| {

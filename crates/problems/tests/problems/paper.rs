@@ -81,6 +81,22 @@ fn the_fused_residual_is_the_plain_one() {
 }
 
 #[test]
+fn the_fused_step_has_the_bits_of_its_two_calls() {
+    for (kind, n) in ["paper-equality", "paper-cone"]
+        .into_iter()
+        .flat_map(|kind| (6..50).chain([70_001]).map(move |n| (kind, n)))
+    {
+        let (problem, entries) = (sized(kind, n), sines(4 * n));
+        let ((from, at), mut fused, mut plain) =
+            (entries.split_at(2 * n), vec![0.0; 2 * n], vec![0.0; 2 * n]);
+        problem.fused_step(0.3, from, 0.7, at, &mut fused);
+        problem.forward_backward(0.3, from, 0.7, &operator(&*problem, at), &mut plain);
+        assert!(fused.iter().zip(&plain).all(|(a, b)| a.to_bits() == b.to_bits()), "{kind} {n}");
+        assert_eq!(problem.has_fused_step(), n >= 9);
+    }
+}
+
+#[test]
 fn closed_form_solutions_have_residual_zero() {
     for kind in ["paper-equality", "paper-cone", "ouyang-xu"] {
         for n in [6, 7, 9, 200, 1001, 100_001] {
