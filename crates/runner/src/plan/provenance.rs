@@ -5,7 +5,21 @@ use crate::store::Provenance;
 use anyhow::{Context, Result};
 use monobench_methods::kernels::SimdLevel;
 use std::fs::{self, File};
+use std::hash::Hasher;
+use std::io::Read;
 use std::sync::OnceLock;
+use twox_hash::XxHash3_64;
+
+/// XXH3, as every command waits for it and nobody forges a build.
+fn hash(mut file: File) -> std::io::Result<u64> {
+    let (mut hasher, mut buffer) = (XxHash3_64::new(), vec![0; 1 << 17]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hasher.finish()),
+            count => hasher.write(&buffer[..count]),
+        }
+    }
+}
 
 /// A hash of the running executable or library, which covers methods from other crates, the compiler and
 /// every library.
@@ -17,9 +31,9 @@ fn build(host: Option<&Host>) -> Result<String> {
     // The first still opens the running code after a rebuild has replaced the file.
     let own = || File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?));
     let file = host.map_or_else(own, |host| File::open(&host.library));
-    let hash = file.and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize()));
+    let hash = file.and_then(hash);
     let hash = hash.context("cannot read this program's executable to identify the build")?;
-    Ok(BUILD.get_or_init(|| hash.to_hex()[..16].into()).clone())
+    Ok(BUILD.get_or_init(|| format!("{hash:016x}")).clone())
 }
 
 /// The value after `key` in a file of `key: value` lines.

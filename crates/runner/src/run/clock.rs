@@ -14,8 +14,9 @@ const SLOW_STEP: f64 = 5e-6;
 const FIRST_STEPS: u64 = 16;
 /// Longer than the default period of restart tests, so that every burst pays for one.
 const BURST: u64 = 100;
-/// Bursts then add 2.5% to a long run.
-const LONGEST_GAP: u64 = 8192;
+/// The gaps between bursts double up to this, and then grow to a sixteenth of the steps so far.
+const USUAL_GAP: u64 = 8192;
+const LONGEST_GAP: u64 = 32_768;
 
 /// What a clock read itself adds to a measured time.
 static READ_SECONDS: LazyLock<f64> = LazyLock::new(|| {
@@ -80,7 +81,7 @@ impl Clock {
             is_fast.then(|| catch_abort(|| measure_rate(solver, oracle)).ok().flatten()).flatten();
         self.next_review = steps
             + if self.rate.is_some() {
-                (2 * steps).clamp(512, LONGEST_GAP)
+                (2 * steps).clamp(512, (steps / 16).clamp(USUAL_GAP, LONGEST_GAP))
             } else {
                 steps.clamp(FIRST_STEPS, 512)
             };
