@@ -2,6 +2,10 @@
 
 struct Abort(String);
 
+/// An [`abort`] whose reason begins with this ends its run as unsupported, and not as failed. It is
+/// for a method that finds out only in a step what the problem lacks.
+pub const UNSUPPORTED: &str = "unsupported: ";
+
 /// Fails the run under way, for a fault of the user's and not of the program: unlike a panic it
 /// prints nothing. The driver catches it and records `reason`.
 pub fn abort(reason: impl Into<String>) -> ! {

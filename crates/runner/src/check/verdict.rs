@@ -5,7 +5,7 @@ use super::trial::{Findings, Trial};
 use crate::config::{Config, MethodSpec};
 use crate::error::Error;
 use crate::report::{Cell, Table};
-use monobench_methods::{Kind, Need, Value, catch_abort};
+use monobench_methods::{Kind, Need, UNSUPPORTED, Value, catch_abort};
 
 /// What [`check`] found for one method.
 #[non_exhaustive]
@@ -35,7 +35,11 @@ fn findings(spec: &MethodSpec, case: &Case) -> Result<Findings, String> {
     {
         return Err("the step is a number, which suits one L only".into());
     }
-    let broken = |message| {
+    let broken = |message: String| {
+        if let Some(reason) = message.strip_prefix(UNSUPPORTED) {
+            return Err(reason.into());
+        }
+
         Ok(Findings {
             checks: vec![("runs", Err(message))],
             remarks: Vec::new(),

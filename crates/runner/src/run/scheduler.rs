@@ -6,7 +6,7 @@ use super::task::Task;
 use crate::Observer;
 use crate::error::Interrupted;
 use crate::plan::Plan;
-use crate::store::{Machine, Record, RunRef, Status, Store};
+use crate::store::{Machine, Record, RunRef, Store};
 use anyhow::Result;
 use monobench_methods::catch_abort;
 use monobench_methods::kernels::with_threads;
@@ -61,8 +61,7 @@ impl Scheduler<'_> {
         if is_stopped() {
             return Err(Interrupted.into());
         }
-        let mut record = computed
-            .unwrap_or_else(|message| Ok(Record::without_steps(Status::Failed, message)))?;
+        let mut record = computed.unwrap_or_else(|message| Ok(Record::aborted(message)))?;
         let provenance = &self.plan.sweep.provenance;
         record.result.machine = Machine {
             cpu: provenance.cpu.clone(),

@@ -14,6 +14,15 @@ pub(crate) struct Finished {
     pub rate: Option<Rate>,
 }
 
+/// Whether two seeds gave one deterministic run. Code may draw numbers of its own, so the ends are compared too.
+pub(super) fn repeats(first: &RunResult, other: &RunResult) -> bool {
+    let counts = |result: &RunResult| {
+        Vec::from_iter(result.hits.iter().chain(&result.last).map(|at| at.effort.counts()))
+    };
+    let is_cut_short = [first, other].iter().any(|result| result.status == Status::MaxSeconds);
+    !other.is_random && (is_cut_short || counts(first) == counts(other))
+}
+
 /// The seeds of one problem and method, in ascending order.
 pub(crate) struct Group {
     pub problem: usize,
@@ -106,7 +115,7 @@ impl Results {
             }
             finished.sort_by_key(|finished| finished.run.seed);
             let is_repeated = sweep.problems[problem].is_unseeded
-                && finished.iter().all(|finished| !finished.result.is_random);
+                && finished.iter().all(|other| repeats(&finished[0].result, &other.result));
             groups.push(Group { problem, method, finished, missing, is_repeated });
         }
         let presentation: Presentation = serde_json::from_value(sweep.presentation.clone())

@@ -1,6 +1,7 @@
 //! Each entrant against the baseline, seed by seed.
 
 use super::contest::{Contest, Entrant};
+use super::results::repeats;
 use super::statistics::{SpeedUp, holm, resolution, speed_up};
 use crate::metric::Cost;
 use crate::store::RunResult;
@@ -29,7 +30,7 @@ fn compare(contest: &Contest, baseline: &Entrant, problem: usize, entrant: usize
     let is_timed = results.cost == Cost::Seconds;
     if results.sweep.problems[problem].is_unseeded
         && !is_timed
-        && pairs.iter().flatten().all(|result| !result.is_random)
+        && pairs.iter().all(|pair| repeats(pairs[0][0], pair[0]) && repeats(pairs[0][1], pair[1]))
     {
         pairs.truncate(1);
     }

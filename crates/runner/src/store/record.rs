@@ -180,6 +180,14 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// A run that ended in an abort or a panic.
+    pub fn aborted(message: String) -> Self {
+        match message.strip_prefix(monobench_methods::UNSUPPORTED) {
+            Some(reason) => Self::without_steps(Status::Unsupported, reason.into()),
+            None => Self::without_steps(Status::Failed, message),
+        }
+    }
+
     /// A run that never took a step.
     pub fn without_steps(status: Status, message: String) -> Self {
         let result = RunResult { status, message: Some(message), ..RunResult::default() };
