@@ -1,22 +1,29 @@
-//! `cargo xtask reproduce` and `cargo xtask bench`.
+//! `cargo xtask reproduce`, `bench` and `wheel`.
 
 mod bench;
+mod python;
 
 use monobench::Registry;
 use std::process::ExitCode;
 
 const USAGE: &str = "usage: cargo xtask reproduce [--out DIR] [--quick] [--force] [--jobs N]
-       cargo xtask bench [SECTION...]";
+       cargo xtask bench [SECTION...]
+       cargo xtask wheel";
+
+fn failure(error: anyhow::Error) -> ExitCode {
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
+}
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     match arguments.first().and_then(|task| task.to_str()) {
         Some("reproduce") => monobench::main_with(&Registry::builtin(), arguments),
         Some(bench::CHILD_TASK) => bench::child(&arguments[1..]),
-        Some("bench") => bench::run(&arguments[1..]).unwrap_or_else(|error| {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }),
+        Some("bench") => bench::run(&arguments[1..]).unwrap_or_else(failure),
+        Some("wheel") if arguments.len() == 1 => {
+            python::wheel().map_or_else(failure, |_| ExitCode::SUCCESS)
+        }
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             ExitCode::SUCCESS

@@ -1,0 +1,49 @@
+//! The Python tools that the tasks need, in an environment under `target`.
+
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub(crate) fn checkout() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+pub(crate) fn succeed(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed");
+    Ok(())
+}
+
+/// The Python of that environment, with `packages` installed.
+pub(crate) fn with_packages(packages: &[&str]) -> Result<PathBuf> {
+    let environment = checkout().join("target/xtask-python");
+    let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    if !python.exists() {
+        succeed(
+            Command::new(if cfg!(windows) { "python" } else { "python3" })
+                .args(["-m", "venv"])
+                .arg(&environment),
+        )?;
+    }
+    succeed(
+        Command::new(&python)
+            .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
+            .args(packages),
+    )?;
+    Ok(python)
+}
+
+/// Builds the wheel, which needs no Rust where it is installed, and returns its path.
+pub(crate) fn wheel() -> Result<PathBuf> {
+    let (python, folder) =
+        (with_packages(&["maturin>=1.9.4,<2"])?, checkout().join("target/wheels"));
+    // Wheels of earlier versions would be taken for this one.
+    let _ = std::fs::remove_dir_all(&folder);
+    succeed(
+        Command::new(python)
+            .args(["-m", "maturin", "build", "--release", "--out"])
+            .arg(&folder)
+            .current_dir(checkout()),
+    )?;
+    Ok(folder.read_dir()?.next().context("maturin made no wheel")??.path())
+}
