@@ -1,5 +1,6 @@
 //! Runs monobench and the Python baseline as child processes, and measures them.
 
+use crate::python::{checkout, with_packages};
 use anyhow::{Context, Result, ensure};
 use monobench::Registry;
 use std::collections::HashMap;
@@ -10,12 +11,11 @@ use std::process::{Command, ExitCode};
 use std::time::Instant;
 use tempfile::TempDir;
 
+/// The level that most machines have, and that the fused baseline is written for.
+pub(super) const SIMD: &str = "avx2";
+
 /// The task with which this program acts as `monobench`.
 pub const CHILD_TASK: &str = "monobench";
-
-pub(super) fn checkout() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
-}
 
 /// Runs monobench, then prints the peak of the memory that it used, where Linux tells.
 pub fn child(arguments: &[OsString]) -> ExitCode {
@@ -78,22 +78,6 @@ fn last_line(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).lines().last().unwrap_or("").into())
 }
 
-/// A Python with NumPy and SciPy: the system's, else one that is set up under `target`.
-fn python() -> Result<PathBuf> {
-    let environment = checkout().join("target/bench-python");
-    let own = environment.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
-    let has_packages = |python: &PathBuf| {
-        last_line(Command::new(python).args(["-c", "import numpy, scipy"])).is_ok()
-    };
-    if let Some(python) = ["python3".into(), own.clone()].into_iter().find(has_packages) {
-        return Ok(python);
-    }
-    eprintln!("installing NumPy and SciPy in {}", environment.display());
-    last_line(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
-    last_line(Command::new(&own).args(["-m", "pip", "install", "--quiet", "numpy", "scipy"]))
-        .map(|_| own)
-}
-
 pub(super) struct Harness {
     folder: TempDir,
     python: PathBuf,
@@ -101,7 +85,7 @@ pub(super) struct Harness {
 
 impl Harness {
     pub fn new() -> Result<Self> {
-        Ok(Self { folder: TempDir::new()?, python: python()? })
+        Ok(Self { folder: TempDir::new()?, python: with_packages(&["numpy", "scipy"])? })
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -114,6 +98,7 @@ impl Harness {
             Command::new(std::env::current_exe()?)
                 .arg(CHILD_TASK)
                 .args(arguments)
+                .env("MONOBENCH_SIMD", SIMD)
                 .current_dir(self.folder.path()),
         )?;
         Ok(Usage {
@@ -140,12 +125,22 @@ impl Harness {
 
     /// The last line that `baseline.py` prints.
     pub fn baseline(&self, arguments: &[&str]) -> Result<String> {
+        self.script("baseline.py", arguments)
+    }
+
+    /// The last line that a script in `xtask` prints.
+    pub fn script(&self, name: &str, arguments: &[&str]) -> Result<String> {
         let mut command = Command::new(&self.python);
         command
-            .arg(checkout().join("xtask/baseline.py"))
+            .arg(checkout().join("xtask").join(name))
             .args(arguments)
             .current_dir(self.folder.path());
-        last_line(command.env("OPENBLAS_NUM_THREADS", "1").env("OMP_NUM_THREADS", "1"))
+        last_line(
+            command
+                .env("OPENBLAS_NUM_THREADS", "1")
+                .env("OMP_NUM_THREADS", "1")
+                .env("MONOBENCH_SIMD", SIMD),
+        )
     }
 
     pub fn hardware(&self) -> Result<String> {
@@ -159,4 +154,10 @@ impl Harness {
             self.baseline(&["versions"])?
         ))
     }
+}
+
+/// The numbers on a line that a script printed.
+pub(super) fn numbers<const N: usize>(line: &str) -> Result<[f64; N]> {
+    let numbers = line.split(' ').map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+    numbers.try_into().ok().with_context(|| format!("expected {N} numbers, not `{line}`"))
 }

@@ -1,7 +1,8 @@
 //! The cost of one iteration on the paper's problems.
 
-use super::harness::{Harness, Record, checkout, medians, nanoseconds, number};
+use super::harness::{Harness, Record, medians, nanoseconds, number, numbers};
 use super::{Row, Target, fused};
+use crate::python::checkout;
 use anyhow::{Context, Result, ensure};
 use monobench_methods::{Oracle, Settings};
 
@@ -20,39 +21,46 @@ pub(super) fn step_time(record: &Record) -> f64 {
 pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for n in [200, 1000] {
-        let (iterations, short) = (300_000_000 / n, 400_000 / n);
+        let (iterations, short) = (600_000_000 / n, 400_000 / n);
         let expected = number(
             &harness.sweep(&config("paper-equality", n, "fast-rfb", short), 1)?.1[0],
             "residual",
         );
         let agrees = |residual: f64| (residual - expected).abs() <= 1e-8 * expected;
         ensure!(agrees(fused::run(n, short)?.1), "the fused baseline computes something else");
-        let [ours, fused, numpy] = medians(7, || {
-            let output = harness.baseline(&["iterate", &n.to_string(), &short.to_string()])?;
-            let (numpy, residual) =
-                output.split_once(' ').context("the NumPy baseline printed no result")?;
-            ensure!(agrees(residual.parse()?), "the NumPy baseline computes something else");
+        let script = |storage: &str| {
+            let [time, residual] = numbers(&harness.baseline(&[
+                "iterate",
+                storage,
+                &n.to_string(),
+                &short.to_string(),
+            ])?)?;
+            ensure!(agrees(residual), "the NumPy baseline computes something else");
+            Ok(time)
+        };
+        let [ours, fused, dense, sparse] = medians(9, || {
             let (usage, _) =
                 harness.sweep(&config("paper-equality", n, "fast-rfb", iterations), 1)?;
             Ok([
                 usage.seconds * 1e9 / iterations as f64,
                 fused::run(n, iterations)?.0,
-                numpy.parse()?,
+                script("dense")?,
+                script("sparse")?,
             ])
         })?;
-        rows.push(Row::new(
-            format!("Checked iteration, n = {n}: whole `monobench run` against fused AVX2"),
-            [ours, fused],
-            "ns",
-            Target::AtMost(1.4),
-        ));
-        let target = if n == 200 { Target::AtLeast(100.0) } else { Target::None };
-        rows.push(Row::new(
-            format!("Checked iteration, n = {n}: NumPy against whole `monobench run`"),
-            [numpy, ours],
-            "ns",
-            target,
-        ));
+        let row = |what: &str, values, target| {
+            Row::new(format!("Checked iteration, n = {n}: {what}"), values, "ns", target)
+                .headline(true)
+        };
+        rows.extend([
+            row(
+                "NumPy with dense matrices against a whole run",
+                [dense, ours],
+                if n == 200 { Target::AtLeast(100.0) } else { Target::None },
+            ),
+            row("NumPy with SciPy's CSR against a whole run", [sparse, ours], Target::None),
+            row("a whole run against hand-fused AVX2", [ours, fused], Target::AtMost(1.25)),
+        ]);
     }
     Ok(rows)
 }

@@ -18,7 +18,7 @@ type Triplets = Vec<(usize, usize, f64)>;
 const PER_ROW: usize = 10;
 
 /// A square matrix with [`PER_ROW`] entries in each row, at random places, row by row.
-fn sparse(order: usize) -> Triplets {
+pub(super) fn sparse(order: usize) -> Triplets {
     let (mut random, band) = (Random::for_instance(0), order / PER_ROW);
     let entry = |index: usize| {
         (
@@ -30,7 +30,7 @@ fn sparse(order: usize) -> Triplets {
     (0..order * PER_ROW).map(entry).collect()
 }
 
-fn matrix_market(order: usize, triplets: &Triplets) -> Result<String> {
+pub(super) fn matrix_market(order: usize, triplets: &Triplets) -> Result<String> {
     let mut text = format!(
         "%%MatrixMarket matrix coordinate real general\n{order} {order} {}\n",
         triplets.len()
@@ -171,6 +171,28 @@ pub(super) fn files(harness: &Harness) -> Result<Vec<Row>> {
                 Target::None,
             ));
         }
+    }
+    for size in ["100000", "1000000"] {
+        harness.baseline(&["write", size])?;
+    }
+    for extension in ["csv", "csv.bz2", "csv.xz", "npz", "mat", "lp"] {
+        let load = |size: usize| -> Result<f64> {
+            let kind = if extension == "lp" { "mps" } else { "matrix-game" };
+            std::fs::write(
+                harness.path("read.toml"),
+                format!(
+                    "problem = {{ kind = '{kind}', path = '{size}.{extension}' }}\nmethod.name = 'frb'"
+                ),
+            )?;
+            Ok(harness.monobench(&["run", "read.toml", "--dry-run"])?.seconds)
+        };
+        let times = medians(3, || Ok([load(1_000_000)?, load(100_000)?]))?;
+        rows.push(Row::new(
+            format!("`.{extension}`, 10⁶ against 10⁵ entries: reading and set-up"),
+            times,
+            "s",
+            Target::None,
+        ));
     }
     Ok(rows)
 }

@@ -5,24 +5,32 @@ mod fused;
 mod harness;
 mod iteration;
 mod matrices;
+mod package;
 mod sweeps;
+mod typed;
 
 pub use harness::{CHILD_TASK, child};
 
+use crate::python::checkout;
 use anyhow::{Context, Result};
-use harness::{Harness, checkout};
+use harness::Harness;
+use monobench_methods::kernels::SimdLevel;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 const BEGIN: &str = "<!-- cargo xtask bench: begin -->";
 const END: &str = "<!-- cargo xtask bench: end -->";
 
+const HEADER: &str = "| First against second | First | Second | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |\n";
+
 type Section = fn(&Harness) -> Result<Vec<Row>>;
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("iteration", iteration::against_baselines),
     ("timing", iteration::timing),
     ("formulas", iteration::formulas),
+    ("typed", typed::against_built_ins),
+    ("python", package::overheads),
     ("products", matrices::products),
     ("files", matrices::files),
     ("size", sweeps::size),
@@ -45,11 +53,16 @@ struct Row {
     values: [f64; 2],
     unit: &'static str,
     target: Target,
+    is_headline: bool,
 }
 
 impl Row {
     fn new(what: impl Into<String>, values: [f64; 2], unit: &'static str, target: Target) -> Self {
-        Self { what: what.into(), values, unit, target }
+        Self { what: what.into(), values, unit, target, is_headline: false }
+    }
+
+    fn headline(self, is_headline: bool) -> Self {
+        Self { is_headline, ..self }
     }
 
     fn markdown(&self) -> String {
@@ -82,19 +95,24 @@ pub fn run(arguments: &[OsString]) -> Result<ExitCode> {
         return Ok(ExitCode::from(2));
     }
     let harness = Harness::new()?;
-    let mut table = format!(
-        "{}\n\n| First against second | First | Second | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |\n",
-        harness.hardware()?
-    );
-    print!("{table}");
+    let hardware = harness.hardware()?;
+    print!("{hardware}\n\n{HEADER}");
+    let (mut headlines, mut others) = (String::new(), String::new());
+    let level = SimdLevel::available()
+        .into_iter()
+        .find(|level| level.name() == harness::SIMD)
+        .context("the benchmarks need AVX2")?;
     for (_, section) in SECTIONS.iter().filter(|(name, _)| {
         arguments.is_empty() || arguments.iter().any(|argument| argument == name)
     }) {
-        for line in section(&harness)?.iter().map(Row::markdown) {
-            println!("{line}");
-            table += &format!("{line}\n");
+        for row in level.scope(|| section(&harness))? {
+            println!("{}", row.markdown());
+            *(if row.is_headline { &mut headlines } else { &mut others }) +=
+                &format!("{}\n", row.markdown());
         }
     }
+    let table =
+        format!("{HEADER}{headlines}\n{hardware}\n\n## All other measurements\n\n{HEADER}{others}");
     if arguments.is_empty() {
         let path = checkout().join("docs/performance.md");
         let page = std::fs::read_to_string(&path)?;

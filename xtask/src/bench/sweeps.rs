@@ -1,8 +1,9 @@
 //! Whole sweeps: large ones, stored ones, parallel ones, and the paper's.
 
-use super::harness::{Harness, checkout, medians, number, records};
+use super::harness::{Harness, medians, number, records};
 use super::iteration::{config, step_time};
 use super::{Row, Target, fused};
+use crate::python::checkout;
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::fs;

@@ -1,0 +1,57 @@
+//! The Python package.
+
+use super::harness::{Harness, medians, numbers};
+use super::{Row, Target};
+use crate::python::{checkout, wheel, with_packages};
+use anyhow::{Result, ensure};
+
+pub(super) fn overheads(harness: &Harness) -> Result<Vec<Row>> {
+    with_packages(&["pandas"])?;
+    with_packages(&["--force-reinstall", "--no-deps", &wheel()?.to_string_lossy()])?;
+    let package = |arguments: &[&str]| harness.script("package.py", arguments);
+    let callbacks: [f64; 4] = medians(5, || numbers(&package(&["callbacks"])?))?;
+    let names = ["`operator`", "`resolvent`", "`oracle.F`", "a `yield`"];
+    let row = |(name, time)| {
+        Row::new(
+            format!("Overhead of {name} in Python, n = 200, against 1 µs"),
+            [time, 1000.0],
+            "ns",
+            Target::AtMost(1.0),
+        )
+    };
+    let mut rows: Vec<Row> = names.into_iter().zip(callbacks).map(row).collect();
+    let times = medians(7, || {
+        let [ours, reached] = numbers(&package(&["iterate", "200", "20000"])?)?;
+        let [numpy, expected] = numbers(&harness.baseline(&["iterate", "dense", "200", "20000"])?)?;
+        ensure!(
+            (reached - expected).abs() <= 1e-6 * expected,
+            "the two loops compute different things"
+        );
+        Ok([ours, numpy])
+    })?;
+    rows.push(Row::new(
+        "Checked iteration, n = 200: a built-in method on a NumPy operator against all NumPy",
+        times,
+        "ns",
+        Target::AtMost(1.0),
+    ));
+    let config = checkout().join("configs/beyond-the-paper.toml");
+    std::fs::write(
+        harness.path("native.toml"),
+        std::fs::read_to_string(config)?.replace("1e6", "2e5"),
+    )?;
+    let times = medians(7, || {
+        let [from_python] = numbers(&package(&["sweep", "native.toml"])?)?;
+        Ok([
+            from_python,
+            harness.monobench(&["run", "native.toml", "--force", "--out", "native"])?.seconds,
+        ])
+    })?;
+    rows.push(Row::new(
+        "A native sweep from Python against the command line",
+        times,
+        "s",
+        Target::AtMost(1.05),
+    ));
+    Ok(rows)
+}
