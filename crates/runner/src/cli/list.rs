@@ -59,13 +59,10 @@ impl<'a> Entry<'a> {
                 .any(|param| param.name == "restart")
                 .then_some(". Takes restart"),
         );
-        about.extend(
-            method
-                .aliases()
-                .iter()
-                .filter(|alias| alias.is_ascii())
-                .map(|alias| format!(". Also called {alias}")),
-        );
+        let aliases =
+            Vec::from_iter(method.aliases().iter().copied().filter(|alias| alias.is_ascii()));
+        about
+            .extend((!aliases.is_empty()).then(|| format!(". Also called {}", aliases.join(", "))));
         Self { name: method.name(), about, details: method.details(), params: own(method.params()) }
     }
 

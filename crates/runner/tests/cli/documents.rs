@@ -53,13 +53,47 @@ fn every_example_config_is_valid() {
 }
 
 #[test]
-fn the_manuals_tables_are_those_of_the_registry() {
-    let listed = Folder::new().exits(0, "list --markdown").out;
-    for (section, name) in listed.split("## ").skip(1).zip(["methods", "problems", "outputs"]) {
-        let table = section.split_once("\n\n").unwrap().1.trim();
+fn the_tutorials_problem_is_solved_by_every_method() {
+    let folder = Folder::new();
+    folder.write("mine.toml", first_config("your-problem")).exits(0, "run mine.toml");
+    let rows = folder.rows("results/mine/runs.csv");
+    assert!(rows.len() > 10 && rows.iter().all(|row| row["status"] == "converged"), "{rows:?}");
+    assert!(folder.path("results/mine/figures/market-10-firms.png").exists());
+}
+
+#[test]
+fn every_whole_config_in_the_manual_runs() {
+    let (folder, mut count) = (Folder::new(), 0);
+    folder.write("samples.csv", ",age,dose,y\n0,31,1.5,2\n1,45,0.5,1\n2,52,2.5,4\n");
+    for name in ["README.md", "docs"].map(checkout).into_iter().flat_map(|path| {
+        path.read_dir().map_or(vec![path.clone()], |entries| {
+            entries.flatten().map(|entry| entry.path()).collect()
+        })
+    }) {
+        let page = read_to_string(name).unwrap().replace("\r\n", "\n");
+        for config in page
+            .split("```toml\n")
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap())
+            .filter(|config| config.contains("[[problem]]") && config.contains("[[method]]"))
+        {
+            assert!(!column(&folder.sweep(config), "status").contains(&"failed"));
+            count += 1;
+        }
+    }
+    assert!(count >= 10);
+}
+
+#[test]
+fn the_manuals_entries_are_those_of_the_registry() {
+    let listed = format!("\n{}", Folder::new().exits(0, "list --markdown").out);
+    assert_eq!(listed.matches("\n## ").count(), 3);
+    for (section, name) in listed.split("\n## ").skip(1).zip(["methods", "problems", "outputs"]) {
+        let entries = section.split_once("\n\n").unwrap().1.trim();
         assert!(
-            page(name).contains(table),
-            "docs/{name}.md needs the table from `monobench list --markdown`"
+            page(name).contains(entries),
+            "docs/{name}.md needs its part of `monobench list --markdown`"
         );
     }
+    assert_has(&Folder::new().exits(0, "list tseng").out, "Tseng 2000");
 }
