@@ -92,7 +92,7 @@ impl<'a> Sketch<'a> {
             tally(
                 runs.iter()
                     .map(|finished| finished.result.status)
-                    .filter(|status| status.is_broken()),
+                    .filter(|status| [Status::Diverged, Status::Failed].contains(status)),
                 *missing,
             )
         });

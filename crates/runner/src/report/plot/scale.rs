@@ -43,15 +43,12 @@ impl Scale {
             AxisKind::Linear => {
                 Self::linear(&axis.title, least, least + least.abs().max(1.0), labels)
             }
-            // Wide enough to hold two labels.
-            AxisKind::Log if axis.limits.is_none() => Self::logarithmic(
-                &axis.title,
-                least.log10(),
-                greatest.log10().max(least.log10() + 0.41),
-                labels,
-            ),
             AxisKind::Log => {
-                Self::logarithmic(&axis.title, least.log10(), greatest.log10(), labels)
+                // Wide enough to hold two labels.
+                let (low, high) = (least.log10(), greatest.log10());
+                let margin =
+                    if axis.limits.is_none() { (0.41 - (high - low)).max(0.0) / 2.0 } else { 0.0 };
+                Self::logarithmic(&axis.title, low - margin, high + margin, labels)
             }
         }
     }
@@ -78,7 +75,7 @@ impl Scale {
         let mut ticks = Vec::new();
         for exponent in low.floor() as i32..=high.ceil() as i32 {
             let is_major = exponent % every == 0;
-            let is_plain = decades < 2.0 && (-2..=2).contains(&exponent);
+            let is_plain = decades < 2.0 && low >= -3.0 && high < 4.0;
             let label = |digit: i32| match digit {
                 _ if is_plain => decimal(f64::from(digit) * 10f64.powi(exponent)),
                 1 => power_of_ten(exponent),

@@ -169,14 +169,17 @@ impl Uses {
 }
 
 /// A style for each method, such that up to eight differ in both colour and marker. A built-in method has
-/// its own where that allows, which goes to the variant with default settings, else to the first.
+/// its own where that allows, which goes to the variant with default settings, else to the first. A tuned
+/// grid comes before its points.
 pub(in crate::report) fn styles(methods: &[&Subject]) -> Vec<Style> {
     let mut own = vec![None; methods.len()];
     let mut uses =
         Uses { slots: [0; SLOTS], colours: Default::default(), markers: Default::default() };
     for (slot, name) in RESERVED.iter().enumerate() {
         let variants = methods.iter().enumerate().filter(|(_, method)| method.name == *name);
-        if let Some((index, _)) = variants.min_by_key(|(_, method)| !method.is_default) {
+        if let Some((index, _)) =
+            variants.min_by_key(|(_, method)| !method.is_default && method.entrant.is_none())
+        {
             own[index] = Some(uses.take_unlike(Some(slot)));
         }
     }
