@@ -2,8 +2,10 @@
 
 use super::harness::{Harness, medians, numbers};
 use super::{Row, Target};
-use crate::python::{checkout, wheel, with_packages};
+use crate::python::{wheel, with_packages};
 use anyhow::{Result, ensure};
+
+const NATIVE: &str = "seeds = 8\ntolerances = 1e-3\nproblem.kind = 'paper-equality'\nmethod.name = ['agraal', 'fast-rfb']";
 
 pub(super) fn overheads(harness: &Harness) -> Result<Vec<Row>> {
     with_packages(&["pandas"])?;
@@ -21,8 +23,8 @@ pub(super) fn overheads(harness: &Harness) -> Result<Vec<Row>> {
     };
     let mut rows: Vec<Row> = names.into_iter().zip(callbacks).map(row).collect();
     let times = medians(7, || {
-        let [ours, reached] = numbers(&package(&["iterate", "200", "20000"])?)?;
-        let [numpy, expected] = numbers(&harness.baseline(&["iterate", "dense", "200", "20000"])?)?;
+        let [ours, reached] = numbers(&package(&["iterate", "200", "10000"])?)?;
+        let [numpy, expected] = numbers(&harness.baseline(&["iterate", "dense", "200", "10000"])?)?;
         ensure!(
             (reached - expected).abs() <= 1e-6 * expected,
             "the two loops compute different things"
@@ -35,11 +37,8 @@ pub(super) fn overheads(harness: &Harness) -> Result<Vec<Row>> {
         "ns",
         Target::AtMost(1.0),
     ));
-    let config = checkout().join("configs/beyond-the-paper.toml");
-    std::fs::write(
-        harness.path("native.toml"),
-        std::fs::read_to_string(config)?.replace("1e6", "2e5"),
-    )?;
+
+    std::fs::write(harness.path("native.toml"), NATIVE)?;
     let times = medians(7, || {
         let [from_python] = numbers(&package(&["sweep", "native.toml"])?)?;
         Ok([

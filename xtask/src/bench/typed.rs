@@ -41,6 +41,7 @@ monotone = false
 
 const CHAMBOLLE_POCK: &str = r#"
 max_iterations = 2000
+metric = "fixed-point-residual"
 [[method]]
 name = "typed"
 init = "x = primal(z0); y = dual(z0); τ = 0.99/norm_A"
@@ -98,7 +99,7 @@ pub(super) fn against_built_ins(harness: &Harness) -> Result<Vec<Row>> {
         ("`sun`, n = 1000", SUN.into(), 2.5),
         ("sparse `A @ z + q`, 10⁵ nonzeros", SPARSE.into(), 1.2),
         ("Chambolle-Pock on `matrix-game`, n = 100", on("kind = 'matrix-game', n = 100"), 1.5),
-        ("Chambolle-Pock on `tv-denoising`, n = 32", on("kind = 'tv-denoising', n = 32"), 1.5),
+        ("Chambolle-Pock on `rotation`, n = 400", on("kind = 'rotation', n = 400"), 1.5),
     ] {
         rows.push(
             Row::new(
