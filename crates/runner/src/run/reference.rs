@@ -17,6 +17,8 @@ const CHECK_EVERY: usize = 50;
 type Allowance = (usize, usize, usize);
 const POLISH: Allowance = (20_000_000, 500, 50_000);
 const SEARCH: Allowance = (2_000_000_000, 20_000, 2_000_000);
+/// From the point of a direct solver, which is near already.
+const REPAIR: Allowance = (2_000_000_000, 20_000, 500_000);
 
 struct Best {
     point: Vec<f64>,
@@ -101,7 +103,7 @@ pub(super) fn solve(problem: &dyn Problem, stop: &AtomicBool) -> Reference {
     let from_origin = Best::new(problem, origin);
     match direct.filter(|best| best.defect.residual < from_origin.defect.residual) {
         Some(best) => best
-            .improve(problem, SEARCH, stop)
+            .improve(problem, REPAIR, stop)
             .into_reference("from a first-order method, started where a direct solver fell short"),
         None => {
             from_origin.improve(problem, SEARCH, stop).into_reference("from a first-order method")
