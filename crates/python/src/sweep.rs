@@ -89,6 +89,10 @@ impl Observer for Listener {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).push(text.into());
     }
 
+    fn interpret(&self, run: &mut dyn FnMut()) {
+        Python::attach(|_| run());
+    }
+
     fn is_interrupted(&self) -> bool {
         Python::attach(callback::is_interrupted)
     }

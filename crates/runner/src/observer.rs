@@ -14,6 +14,12 @@ pub trait Observer: Sync {
     /// Something is wrong with the store, such as a damaged file.
     fn warn(&self, _text: &str) {}
 
+    /// Calls `run`, which has interpreted parts. An interpreter can hold its lock meanwhile, and so
+    /// need not take it for each callback.
+    fn interpret(&self, run: &mut dyn FnMut()) {
+        run();
+    }
+
     /// Whether to stop. Asked often, on the thread that started the sweep.
     fn is_interrupted(&self) -> bool {
         false

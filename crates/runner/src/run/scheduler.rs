@@ -131,8 +131,11 @@ pub(crate) fn execute(
     // An interpreter runs one thread at a time, so runs that shared it would time each other.
     let (interpreted, compiled): (Vec<_>, Vec<_>) =
         runs.into_iter().partition(|run| plan.is_interpreted(run));
-    interpreted
-        .iter()
-        .try_for_each(|run| scheduler.complete(run, 1, || observer.is_interrupted()))?;
+    for run in interpreted {
+        let mut outcome = Ok(());
+        observer
+            .interpret(&mut || outcome = scheduler.complete(run, 1, || observer.is_interrupted()));
+        outcome?;
+    }
     scheduler.in_parallel(&compiled, threads)
 }
