@@ -51,7 +51,7 @@ pub use error::{FormulaError, FormulaPart, StartError};
 pub use finite_sum::{FiniteSum, Sampling, SumConstants};
 pub use formula::{Algebra, Constant, ConstantMatrix, Formula, Function, Scope, Shape};
 pub use kernels::Vector;
-pub use linear::{LinearOperator, Output};
+pub use linear::{LinearOperator, Output, merge_triplets};
 pub use method::{Method, Started};
 pub use oracle::Oracle;
 pub use params::{Kind, Param, ParamError, Settings, Value};

@@ -35,3 +35,16 @@ pub trait LinearOperator: Send + Sync {
         None
     }
 }
+
+/// Sorts `(row, column, value)` row by row, adds up the values at one place, and drops the zeros.
+pub fn merge_triplets(entries: &mut Vec<(u32, u32, f64)>) {
+    entries.sort_by_key(|&(row, column, _)| (row, column));
+    entries.dedup_by(|next, kept| {
+        let is_same_place = (next.0, next.1) == (kept.0, kept.1);
+        if is_same_place {
+            kept.2 += next.2;
+        }
+        is_same_place
+    });
+    entries.retain(|entry| entry.2 != 0.0);
+}

@@ -1,6 +1,6 @@
 //! The constants of formulas, and the algebra of matrices, which is done once and not in a step.
 
-use crate::LinearOperator;
+use crate::{LinearOperator, merge_triplets};
 use std::sync::{Arc, OnceLock};
 
 /// The most entries of a vector: two blocks of the largest size.
@@ -83,15 +83,7 @@ impl ConstantMatrix {
     /// If an entry lies outside the matrix.
     pub fn new(rows: usize, columns: usize, mut entries: Vec<(u32, u32, f64)>) -> Self {
         assert!(entries.iter().all(|&(i, j, _)| (i as usize) < rows && (j as usize) < columns));
-        entries.sort_by_key(|&(row, column, _)| (row, column));
-        entries.dedup_by(|next, kept| {
-            let is_same_place = (next.0, next.1) == (kept.0, kept.1);
-            if is_same_place {
-                kept.2 += next.2;
-            }
-            is_same_place
-        });
-        entries.retain(|entry| entry.2 != 0.0);
+        merge_triplets(&mut entries);
         Self { rows, columns, entries, assembled: OnceLock::new() }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_SIZE, check_unknowns};
+use monobench_methods::merge_triplets;
 
 /// The nonzeros of a matrix, in any order. Values at one place add up.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -75,18 +76,9 @@ impl Entries {
     }
 
     /// The same matrix, row by row and with one value for each place.
-    pub fn merged(self) -> Self {
-        let mut values = self.values;
-        values.sort_by_key(|&(row, column, _)| (row, column));
-        values.dedup_by(|next, kept| {
-            let is_same_place = (next.0, next.1) == (kept.0, kept.1);
-            if is_same_place {
-                kept.2 += next.2;
-            }
-            is_same_place
-        });
-        values.retain(|entry| entry.2 != 0.0);
-        Self { values, ..self }
+    pub fn merged(mut self) -> Self {
+        merge_triplets(&mut self.values);
+        self
     }
 
     pub fn largest(&self) -> f64 {
