@@ -144,16 +144,22 @@ impl<'a> Meter<'a> {
         if let Some(known) = self.residual_squared {
             return known;
         }
-        let problem = self.problem;
-        let fused = if point.f.is_none() { problem.fused_residual_squared(point.z) } else { None };
-        let closed = match fused {
-            None if self.has_closed_form => {
-                problem.tangent_residual_squared(point.z, self.operator(point))
-            }
-            _ => fused,
+        let fused = point.f.is_none().then(|| self.problem.fused_residual_squared(point.z));
+        // Taken apart, so that the numbers stay in registers: the next step waits for them.
+        let (primal, dual) = match fused.flatten() {
+            Some([primal, dual]) => (primal, dual),
+            None => self.residual_from_operator(point).into(),
         };
-        let parts = closed.unwrap_or_else(|| self.certificate_squared(point));
-        *self.residual_squared.insert(parts)
+        self.residual_squared = Some([primal, dual]);
+        [primal, dual]
+    }
+
+    fn residual_from_operator(&mut self, point: Point) -> [f64; 2] {
+        let problem = self.problem;
+        let closed = self
+            .has_closed_form
+            .then(|| problem.tangent_residual_squared(point.z, self.operator(point)));
+        closed.flatten().unwrap_or_else(|| self.certificate_squared(point))
     }
 
     /// `None` if the problem, or the method, does not have the metric.
