@@ -1,6 +1,6 @@
 //! Cones and their products.
 
-use super::{Convex, bound_residual_squared, semidefinite};
+use super::{Convex, orthant_residual_squared, semidefinite};
 use crate::conic::{Affine, ConicModel};
 use monobench_methods::kernels::{assign, clip, forward_step, norm, norm_squared, sum, update};
 use std::sync::Arc;
@@ -162,7 +162,7 @@ impl Convex for ConeProduct {
             total += match cone {
                 Cone::Zero(_) if self.is_dual => norm_squared(v),
                 Cone::Nonnegative(_) if !self.is_negated => {
-                    sum([x, v], |[x, v]| bound_residual_squared(x, v, 0.0, f64::INFINITY))
+                    sum([x, v], |[x, v]| orthant_residual_squared(x, v))
                 }
                 _ => return None,
             };

@@ -16,5 +16,6 @@ pub use sets::{Ball, Bounds, Simplex};
 
 pub(crate) use residuals::{
     bound_residual_squared, interval_residual_squared, kink_residual_squared,
+    orthant_residual_squared,
 };
 pub(crate) use sets::Simplices;
