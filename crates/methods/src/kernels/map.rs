@@ -1,11 +1,13 @@
 //! Loops that write vectors entry by entry.
+//!
+//! The private loops write their first `F` outputs forwards, and any others backwards.
 
-use super::simd::vectorized;
+use super::simd::{apart, vectorized};
 use super::threads::{CHUNK, is_threaded, join, midpoint};
 use super::{BLOCK, Block, block_at, from_fn, of_length};
 
 /// Sets `output` to `rule` of the entries of `inputs`.
-#[inline]
+#[inline(always)]
 pub fn assign<const I: usize>(
     output: &mut [f64],
     inputs: [&[f64]; I],
@@ -19,7 +21,7 @@ pub fn assign<const I: usize>(
 ///
 /// # Panics
 /// If the lengths differ.
-#[inline]
+#[inline(always)]
 pub fn update<const O: usize, const I: usize>(
     outputs: [&mut [f64]; O],
     inputs: [&[f64]; I],
@@ -29,32 +31,67 @@ pub fn update<const O: usize, const I: usize>(
 }
 
 /// As [`update`], with further inputs that are read from their last entry to their first.
-#[inline]
+#[inline(always)]
 pub fn update_mirrored<const O: usize, const I: usize, const M: usize>(
-    mut outputs: [&mut [f64]; O],
+    outputs: [&mut [f64]; O],
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy + Send,
+) {
+    update_any::<O, O, I, M>(outputs, inputs, mirrored, rule);
+}
+
+/// As [`update_mirrored`] for two outputs, of which the second is mirrored too.
+///
+/// It is compiled as part of its caller, so call it inside [`vectorized`].
+#[inline(always)]
+pub fn update_opposed<const I: usize, const M: usize>(
+    outputs: [&mut [f64]; 2],
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    rule: impl Fn([f64; 2], [f64; I], [f64; M]) -> [f64; 2] + Copy + Send,
+) {
+    if (BLOCK..=CHUNK).contains(&outputs[0].len()) {
+        return update_blocks::<1, 2, I, M>(outputs, inputs, mirrored, rule);
+    }
+    apart(move || update_any::<1, 2, I, M>(outputs, inputs, mirrored, rule));
+}
+
+#[inline(always)]
+fn update_any<const F: usize, const O: usize, const I: usize, const M: usize>(
+    outputs: [&mut [f64]; O],
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
     rule: impl Fn([f64; O], [f64; I], [f64; M]) -> [f64; O] + Copy + Send,
 ) {
     let len = outputs[0].len();
     if len < BLOCK {
-        return update_short(outputs, inputs, mirrored, rule);
+        return apart(
+            #[inline(always)]
+            || update_short::<F, O, I, M>(outputs, inputs, mirrored, rule),
+        );
     }
     if len > CHUNK && is_threaded() {
         let half = move |outputs: [&mut [f64]; O], inputs: [&[f64]; I], mirrored: [&[f64]; M]| {
-            update_mirrored(outputs, inputs, mirrored, rule)
+            update_any::<F, O, I, M>(outputs, inputs, mirrored, rule)
         };
-        return update_halves(outputs, inputs, mirrored, [&mut { half }, &mut { half }]);
+        return update_halves(F, outputs, inputs, mirrored, [&mut { half }, &mut { half }]);
     }
-    // Captured by reference: copying a large closure into the call stalls the CPU.
+    // Not `move`: copying a large closure into the call stalls the CPU.
     vectorized(
         #[inline(always)]
-        || update_blocks(outputs.each_mut().map(|output| &mut **output), inputs, mirrored, rule),
+        || update_blocks::<F, O, I, M>(outputs, inputs, mirrored, rule),
     );
 }
 
+/// Where the `i`th of an output's `len` entries is.
 #[inline(always)]
-fn update_short<const O: usize, const I: usize, const M: usize>(
+fn place<const F: usize>(output: usize, i: usize, len: usize) -> usize {
+    if output < F { i } else { len - 1 - i }
+}
+
+#[inline(always)]
+fn update_short<const F: usize, const O: usize, const I: usize, const M: usize>(
     outputs: [&mut [f64]; O],
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
@@ -65,11 +102,11 @@ fn update_short<const O: usize, const I: usize, const M: usize>(
     let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
     for i in 0..len {
         let new = rule(
-            from_fn(|j| outputs[j][i]),
+            from_fn(|j| outputs[j][place::<F>(j, i, len)]),
             from_fn(|j| inputs[j][i]),
             from_fn(|j| mirrored[j][len - 1 - i]),
         );
-        (0..O).for_each(|j| outputs[j][i] = new[j]);
+        (0..O).for_each(|j| outputs[j][place::<F>(j, i, len)] = new[j]);
     }
 }
 
@@ -79,6 +116,7 @@ type Half<'a, const O: usize, const I: usize, const M: usize> =
 /// Generic in the counts alone, so that all loops of one shape share its code.
 #[inline(never)]
 fn update_halves<const O: usize, const I: usize, const M: usize>(
+    forward: usize,
     outputs: [&mut [f64]; O],
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
@@ -88,9 +126,14 @@ fn update_halves<const O: usize, const I: usize, const M: usize>(
     let (middle, rest) = (midpoint(len), len - midpoint(len));
     let (inputs, mirrored) =
         (inputs.map(|v| of_length(v, len)), mirrored.map(|v| of_length(v, len)));
-    let mut halves = outputs.map(|output| output.split_at_mut(middle));
-    let mut left: [_; O] = std::array::from_fn(|j| std::mem::take(&mut halves[j].0));
-    let mut right = halves.map(|(_, right)| right);
+    let (mut left, mut right) = (outputs, std::array::from_fn::<&mut [f64], O, _>(|_| &mut []));
+    for (j, (left, right)) in left.iter_mut().zip(&mut right).enumerate() {
+        if j < forward {
+            (*left, *right) = std::mem::take(left).split_at_mut(middle);
+        } else {
+            (*right, *left) = std::mem::take(left).split_at_mut(rest);
+        }
+    }
     join(
         &mut || {
             let outputs = left.each_mut().map(std::mem::take);
@@ -104,7 +147,7 @@ fn update_halves<const O: usize, const I: usize, const M: usize>(
 }
 
 #[inline(always)]
-fn apply<const O: usize, const I: usize, const M: usize>(
+fn apply<const F: usize, const O: usize, const I: usize, const M: usize>(
     mut blocks: [Block; O],
     inputs: [Block; I],
     mirrored: [Block; M],
@@ -112,11 +155,11 @@ fn apply<const O: usize, const I: usize, const M: usize>(
 ) -> [Block; O] {
     for i in 0..BLOCK {
         let new = rule(
-            from_fn(|j| blocks[j][i]),
+            from_fn(|j| blocks[j][place::<F>(j, i, BLOCK)]),
             from_fn(|j| inputs[j][i]),
             from_fn(|j| mirrored[j][BLOCK - 1 - i]),
         );
-        (0..O).for_each(|j| blocks[j][i] = new[j]);
+        (0..O).for_each(|j| blocks[j][place::<F>(j, i, BLOCK)] = new[j]);
     }
     blocks
 }
@@ -124,7 +167,7 @@ fn apply<const O: usize, const I: usize, const M: usize>(
 /// In place of a scalar loop for the last entries, a block that overlaps the one before is
 /// computed first, from the old entries, and stored last.
 #[inline(always)]
-fn update_blocks<const O: usize, const I: usize, const M: usize>(
+fn update_blocks<const F: usize, const O: usize, const I: usize, const M: usize>(
     mut outputs: [&mut [f64]; O],
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
@@ -137,30 +180,43 @@ fn update_blocks<const O: usize, const I: usize, const M: usize>(
     );
     let inputs: [&[f64]; I] = from_fn(|j| of_length(inputs[j], len));
     let mirrored: [&[f64]; M] = from_fn(|j| of_length(mirrored[j], len));
-    let (last, count) = (len - BLOCK, len / BLOCK);
-    let tail: [Block; O] = apply(
-        from_fn(|j| block_at(outputs[j], last)),
-        from_fn::<_, I>(|j| block_at(inputs[j], last)),
-        from_fn::<_, M>(|j| block_at(mirrored[j], 0)),
-        rule,
-    );
-    let written = outputs.each_mut().map(|output| &mut output.as_chunks_mut::<BLOCK>().0[..count]);
-    let inputs: [&[Block]; I] = from_fn(|j| &inputs[j].as_chunks().0[..count]);
-    let mirrored: [&[Block]; M] = from_fn(|j| &mirrored[j].as_rchunks().1[..count]);
-    // Frees the loop of bounds checks.
-    assert!(written.iter().all(|blocks| blocks.len() == count));
-    for block in 0..count {
-        let new = apply(
-            from_fn(|j| written[j][block]),
-            from_fn(|j| inputs[j][block]),
-            from_fn(|j| mirrored[j][count - 1 - block]),
+    let (last, count, has_tail) = (len - BLOCK, len / BLOCK, !len.is_multiple_of(BLOCK));
+    let tail_at = |output: usize| if output < F { last } else { 0 };
+    let mut tail = [[0.0; BLOCK]; O];
+    if has_tail {
+        tail = apply::<F, O, I, M>(
+            from_fn(|j| block_at(outputs[j], tail_at(j))),
+            from_fn(|j| block_at(inputs[j], last)),
+            from_fn(|j| block_at(mirrored[j], 0)),
             rule,
         );
-        (0..O).for_each(|j| written[j][block] = new[j]);
+    }
+    let inputs: [&[Block]; I] = from_fn(|j| inputs[j].as_chunks().0);
+    let mirrored: [&[Block]; M] = from_fn(|j| mirrored[j].as_rchunks().1);
+    // Slicing to `count` at each use lets the compiler drop the bounds checks.
+    for block in 0..count {
+        let mut old = [[0.0; BLOCK]; O];
+        (0..O).for_each(|j| old[j] = *written(outputs[j], j < F, block, count));
+        let new = apply::<F, O, I, M>(
+            old,
+            from_fn(|j| inputs[j][..count][block]),
+            from_fn(|j| mirrored[j][..count][count - 1 - block]),
+            rule,
+        );
+        (0..O).for_each(|j| *written(outputs[j], j < F, block, count) = new[j]);
         // Keeps the compiler from vectorising across blocks, with gathers.
         std::hint::black_box(());
     }
-    if !len.is_multiple_of(BLOCK) {
-        (0..O).for_each(|j| outputs[j][last..].copy_from_slice(&tail[j]));
+    if has_tail {
+        (0..O).for_each(|j| outputs[j][tail_at(j)..][..BLOCK].copy_from_slice(&tail[j]));
+    }
+}
+
+#[inline(always)]
+fn written(output: &mut [f64], is_forward: bool, block: usize, count: usize) -> &mut Block {
+    if is_forward {
+        &mut output.as_chunks_mut().0[..count][block]
+    } else {
+        &mut output.as_rchunks_mut().1[..count][count - 1 - block]
     }
 }

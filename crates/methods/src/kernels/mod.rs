@@ -11,7 +11,7 @@ mod steps;
 mod threads;
 mod vector;
 
-pub use map::{assign, update, update_mirrored};
+pub use map::{assign, update, update_mirrored, update_opposed};
 pub use reduce::{distance, dot, norm, norm_squared, sum, sum_mirrored, sums};
 pub use simd::{SimdLevel, vectorized};
 pub use steps::{forward_step, project_ball, project_simplex};

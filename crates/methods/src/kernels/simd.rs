@@ -66,5 +66,17 @@ fn choose_arch() -> Arch {
 /// Runs `work` compiled for the active level. Mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    ARCH.get().unwrap_or_else(choose_arch).dispatch(work)
+    match ARCH.get().unwrap_or_else(choose_arch) {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V3(simd) => simd.vectorize(work),
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(simd) => simd.vectorize(work),
+        _ => apart(work),
+    }
+}
+
+/// Keeps `work`, and the registers that it needs, out of the caller.
+#[inline(never)]
+pub(super) fn apart<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }

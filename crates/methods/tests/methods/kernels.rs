@@ -39,6 +39,33 @@ fn every_level_and_thread_count_gives_the_bits_of_a_plain_loop() {
 }
 
 #[test]
+fn an_opposed_output_is_read_and_written_from_its_end() {
+    for len in (0..70).chain([199, 32_769, 100_003]) {
+        let (a, b, c, d) = (wave(len, 0.0), wave(len, 1.0), wave(len, 2.0), wave(len, 3.0));
+        let expected: [Vec<f64>; 2] = [
+            (0..len).map(|i| a[i] - b[len - 1 - i] * c[i]).collect(),
+            (0..len).map(|i| b[i] + a[len - 1 - i] * d[i]).collect(),
+        ];
+        let opposed = || {
+            let (mut a, mut b) = (a.clone(), b.clone());
+            vectorized(
+                #[inline(always)]
+                || {
+                    update_opposed([&mut a, &mut b], [&c], [&d], |[a, b], [c], [d]| {
+                        [a - b * c, b + a * d]
+                    })
+                },
+            );
+            [a, b]
+        };
+        for level in SimdLevel::available() {
+            assert!(level.scope(opposed) == expected, "{} at length {len}", level.name());
+        }
+        assert!(with_threads(3, opposed) == expected, "threads at length {len}");
+    }
+}
+
+#[test]
 fn clip_keeps_nan_and_vectors_are_aligned() {
     assert!(clip(f64::NAN, 0.0, 1.0).is_nan());
     assert!((1..40).all(|len| Vector::zeros(len).clone().as_ptr().addr().is_multiple_of(64)));
