@@ -1,6 +1,6 @@
 //! Sums over vectors.
 
-use super::simd::vectorized;
+use super::simd::{apart, vectorized};
 use super::threads::{CHUNK, join, midpoint};
 use super::{BLOCK, Block, block_at, from_fn, of_length};
 
@@ -25,18 +25,33 @@ pub fn sum_mirrored<const I: usize, const M: usize>(
     mirrored: [&[f64]; M],
     term: impl Fn([f64; I], [f64; M]) -> f64 + Copy + Send,
 ) -> f64 {
-    sums(inputs, mirrored, move |entries, mirrored| [term(entries, mirrored)])[0]
+    sum_any(inputs, mirrored, move |entries, mirrored| [term(entries, mirrored)])[0]
 }
 
 /// As [`sum_mirrored`], for several sums in one pass.
-#[inline]
+///
+/// It is compiled as part of its caller, so call it inside [`vectorized`].
+#[inline(always)]
 pub fn sums<const S: usize, const I: usize, const M: usize>(
     inputs: [&[f64]; I],
     mirrored: [&[f64]; M],
     terms: impl Fn([f64; I], [f64; M]) -> [f64; S] + Copy + Send,
 ) -> [f64; S] {
+    if (BLOCK..=CHUNK).contains(&inputs[0].len()) {
+        return sum_blocks(inputs, mirrored, terms);
+    }
+    apart(move || sum_any(inputs, mirrored, terms))
+}
+
+#[inline]
+fn sum_any<const S: usize, const I: usize, const M: usize>(
+    inputs: [&[f64]; I],
+    mirrored: [&[f64]; M],
+    terms: impl Fn([f64; I], [f64; M]) -> [f64; S] + Copy + Send,
+) -> [f64; S] {
     if inputs[0].len() > CHUNK {
-        let half = move |inputs: [&[f64]; I], mirrored: [&[f64]; M]| sums(inputs, mirrored, terms);
+        let half =
+            move |inputs: [&[f64]; I], mirrored: [&[f64]; M]| sum_any(inputs, mirrored, terms);
         return sum_halves(inputs, mirrored, [&mut { half }, &mut { half }]);
     }
     if inputs[0].len() < BLOCK {
@@ -105,16 +120,16 @@ fn sum_blocks<const S: usize, const I: usize, const M: usize>(
     // Two blocks of partial sums hide the latency of an addition. So do two sums, which have no registers for more.
     let (mut even, mut odd) = ([[0.0; BLOCK]; S], [[0.0; BLOCK]; S]);
     for pair in 0..pairs {
-        let ahead: [[Block; 2]; I] = from_fn(|j| forward_pairs[j][pair]);
-        let behind: [[Block; 2]; M] = from_fn(|j| backward_pairs[j][pairs - 1 - pair]);
+        let ahead: [[Block; 2]; I] = from_fn(|j| forward_pairs[j][..pairs][pair]);
+        let behind: [[Block; 2]; M] = from_fn(|j| backward_pairs[j][..pairs][pairs - 1 - pair]);
         even = add_terms(even, from_fn(|j| ahead[j][0]), from_fn(|j| behind[j][1]), terms);
         odd = add_terms(odd, from_fn(|j| ahead[j][1]), from_fn(|j| behind[j][0]), terms);
     }
     for block in 2 * pairs..count {
         even = add_terms(
             even,
-            from_fn(|j| forward[j][block]),
-            from_fn(|j| backward[j][count - 1 - block]),
+            from_fn(|j| forward[j][..count][block]),
+            from_fn(|j| backward[j][..count][count - 1 - block]),
             terms,
         );
         // Keeps the compiler from vectorising across blocks, with gathers.

@@ -35,6 +35,7 @@ pub(super) fn hessian_row([before, x, after]: [f64; 3]) -> f64 {
 }
 
 /// The last entry of `∇h(x)`.
+#[inline(always)]
 pub(super) fn last_gradient(x: &[f64]) -> f64 {
     0.125 * (x[x.len() - 1] - x[x.len() - 2]) - 0.25
 }

@@ -1,8 +1,9 @@
 //! Parts of the paper's problems in one pass each. They serve every method alike.
 
 use super::stencil::{LAST_RHS, RHS, hessian_row, last_gradient, row};
-use crate::convex::{bound_residual_squared, kink_residual_squared};
-use monobench_methods::kernels::{clip, sums, update_mirrored};
+use crate::convex::{kink_residual_squared, orthant_residual_squared};
+use monobench_methods::kernels::{clip, sums, update_mirrored, update_opposed, vectorized};
+use std::hint::black_box;
 
 /// Writing a head of one cache line apart leaves the other stores aligned.
 const LINE: usize = 8;
@@ -32,11 +33,10 @@ fn middle_inputs<'a, const HEAD: usize>(
     x: &'a [f64],
     dual: &'a [f64],
 ) -> ([&'a [f64]; 3], [&'a [f64]; 2]) {
-    let last = x.len() - 1;
-    (
-        [&x[HEAD - 1..last - 1], &x[HEAD..last], &x[HEAD + 1..]],
-        [&dual[1..=last - HEAD], &dual[..last - HEAD]],
-    )
+    let (len, x) = (x.len() - 1 - HEAD, &x[HEAD - 1..]);
+    // If the compiler saw that they overlap, it would shuffle where loading again is quicker.
+    let one = black_box(1) & 1;
+    ([&x[..len], &x[one..][..len], &x[2 * one..][..len]], [&dual[one..][..len], &dual[..len]])
 }
 
 #[inline(always)]
@@ -55,19 +55,26 @@ pub(super) fn primal_operator(x: &[f64], dual: &[f64], out: &mut [f64]) {
 }
 
 /// The first entry of `b − Ax`.
+#[inline(always)]
 fn first_slack(x: &[f64]) -> f64 {
     RHS - row([x[x.len() - 1], x[x.len() - 2]])
 }
 
 /// The last entry of `b − Ax`.
+#[inline(always)]
 fn last_slack(x: &[f64]) -> f64 {
     LAST_RHS - row([x[0], 0.0])
 }
 
 /// `8·primal_row`, and `4·slack` of the row that `x − before` makes. Both save a product and round alike.
 #[inline(always)]
-fn scaled_rows([before, x, after]: [f64; 3], [upper, lower]: [f64; 2]) -> [f64; 2] {
-    [((x - before) - (after - x)) - 2.0 * (lower - upper), 4.0 * RHS - (x - before)]
+fn scaled_rows() -> impl Fn([f64; 3], [f64; 2]) -> [f64; 2] + Copy + Send {
+    // A visible 2 would turn into an addition, and the adders are the busiest units.
+    let two = black_box(2.0);
+    #[inline(always)]
+    move |[before, x, after], [upper, lower]| {
+        [((x - before) - (after - x)) - two * (lower - upper), 4.0 * RHS - (x - before)]
+    }
 }
 
 /// `J(step, from − scale·F(at))` for `paper-equality`, or for `paper-cone`.
@@ -78,6 +85,21 @@ pub(super) fn fused_step<const IS_CONE: bool>(
     at: &[f64],
     out: &mut [f64],
 ) {
+    vectorized(
+        #[inline(always)]
+        || write_step::<IS_CONE>(step, from, scale, at, out),
+    );
+}
+
+#[inline(always)]
+fn write_step<const IS_CONE: bool>(
+    step: f64,
+    from: &[f64],
+    scale: f64,
+    at: &[f64],
+    out: &mut [f64],
+) {
+    assert!(from.len() == at.len() && out.len() == at.len() && at.len() >= 2 * MIN_SIZE);
     let (n, last) = (at.len() / 2, at.len() / 2 - 1);
     let ((x, dual), (from_x, from_dual), (out_x, out_dual)) =
         (at.split_at(n), from.split_at(n), out.split_at_mut(n));
@@ -87,20 +109,16 @@ pub(super) fn fused_step<const IS_CONE: bool>(
     out_x[0] = shrunk(from_x[0] - scale * head_rows::<1>(x, dual)[0]);
     out_x[last] = shrunk(from_x[last] - scale * last_row(x, dual));
     out_dual[last] = raised(from_dual[last] - scale * last_slack(x));
-    let (eighth, quarter) = (scale / 8.0, scale / 4.0);
-    update_mirrored(
-        [&mut out_x[1..last]],
+    out_dual[0] = raised(from_dual[0] - scale * first_slack(x));
+    let (eighth, quarter, rows) = (scale / 8.0, scale / 4.0, scaled_rows());
+    update_opposed(
+        [&mut out_x[1..last], &mut out_dual[1..last]],
         [before, entry, after, &from_x[1..last]],
-        [upper, lower],
-        move |_, [before, entry, after, from], pair| {
-            [shrunk(from - eighth * scaled_rows([before, entry, after], pair)[0])]
+        [upper, lower, &from_dual[1..last]],
+        move |_, [before, entry, after, from_x], [upper, lower, from_dual]| {
+            let [primal, slack] = rows([before, entry, after], [upper, lower]);
+            [shrunk(from_x - eighth * primal), raised(from_dual - quarter * slack)]
         },
-    );
-    update_mirrored(
-        [&mut out_dual[..last]],
-        [&from_dual[..last]],
-        [&x[1..], &x[..last]],
-        move |_, [from], [upper, lower]| [raised(from - quarter * (4.0 * RHS - (upper - lower)))],
     );
 }
 
@@ -111,23 +129,31 @@ fn residual(
     dual: &[f64],
     dual_term: impl Fn(f64, f64) -> f64 + Copy + Send,
 ) -> [f64; 2] {
+    assert!(dual.len() == x.len() && x.len() >= MIN_SIZE);
     let (last, (neighbours, pairs)) = (x.len() - 1, middle_inputs::<1>(x, dual));
     let ends = [
         kink_residual_squared(x[0], head_rows::<1>(x, dual)[0], 1.0)
             + kink_residual_squared(x[last], last_row(x, dual), 1.0),
         dual_term(dual[0], first_slack(x)) + dual_term(dual[last], last_slack(x)),
     ];
+    let rows = scaled_rows();
     let middle = sums(neighbours, pairs, move |neighbours, pair| {
-        let [primal, slack] = scaled_rows(neighbours, pair);
+        let [primal, slack] = rows(neighbours, pair);
         [kink_residual_squared(neighbours[1], primal, 8.0), dual_term(pair[0], slack)]
     });
     [ends[0] + middle[0] / 64.0, ends[1] + middle[1] / 16.0]
 }
 
 pub(super) fn equality_residual(x: &[f64], dual: &[f64]) -> [f64; 2] {
-    residual(x, dual, |_, slack| slack * slack)
+    vectorized(
+        #[inline(always)]
+        move || residual(x, dual, |_, slack| slack * slack),
+    )
 }
 
 pub(super) fn cone_residual(x: &[f64], dual: &[f64]) -> [f64; 2] {
-    residual(x, dual, |dual, slack| bound_residual_squared(dual, slack, 0.0, f64::INFINITY))
+    vectorized(
+        #[inline(always)]
+        move || residual(x, dual, orthant_residual_squared),
+    )
 }

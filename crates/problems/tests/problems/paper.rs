@@ -1,5 +1,5 @@
 use crate::support::*;
-use monobench_methods::kernels::{SimdLevel, dot, norm};
+use monobench_methods::kernels::{SimdLevel, dot, norm, with_threads};
 use monobench_methods::*;
 use monobench_problems::convex::{Cone, L1};
 use monobench_problems::forms::ConeProgram;
@@ -93,6 +93,26 @@ fn the_fused_step_has_the_bits_of_its_two_calls() {
         problem.forward_backward(0.3, from, 0.7, &operator(&*problem, at), &mut plain);
         assert!(fused.iter().zip(&plain).all(|(a, b)| a.to_bits() == b.to_bits()), "{kind} {n}");
         assert_eq!(problem.has_fused_step(), n >= 9);
+    }
+}
+
+#[test]
+fn the_fused_passes_have_the_same_bits_at_every_level_and_thread_count() {
+    for (kind, n) in ["paper-equality", "paper-cone"]
+        .into_iter()
+        .flat_map(|kind| (9..30).chain([200, 70_001]).map(move |n| (kind, n)))
+    {
+        let (problem, entries) = (sized(kind, n), sines(4 * n));
+        let passes = || {
+            let ((from, at), mut z) = (entries.split_at(2 * n), vec![0.0; 2 * n]);
+            problem.fused_step(0.3, from, 0.7, at, &mut z);
+            let residual = problem.fused_residual_squared(&z).unwrap();
+            z.iter().chain(&residual).map(|entry| entry.to_bits()).collect::<Vec<_>>()
+        };
+        let threaded = with_threads(3, passes);
+        for level in SimdLevel::available() {
+            assert!(level.scope(passes) == threaded, "{kind} {n} {}", level.name());
+        }
     }
 }
 
