@@ -45,6 +45,16 @@ pub(super) fn medians<const N: usize>(
     }))
 }
 
+/// The round with the median ratio. Drift cancels within a round, but not between separate medians.
+pub(super) fn median_round(
+    rounds: usize,
+    mut round: impl FnMut() -> Result<[f64; 2]>,
+) -> Result<[f64; 2]> {
+    let mut rounds = (0..rounds).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    rounds.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    Ok(rounds[rounds.len() / 2])
+}
+
 /// Nanoseconds for each of `repeats` calls.
 pub(super) fn nanoseconds(repeats: usize, mut work: impl FnMut()) -> f64 {
     let began = Instant::now();

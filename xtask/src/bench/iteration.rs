@@ -1,6 +1,6 @@
 //! The cost of one iteration on the paper's problems.
 
-use super::harness::{Harness, Record, medians, nanoseconds, number, numbers};
+use super::harness::{Harness, Record, median_round, medians, nanoseconds, number, numbers};
 use super::{Row, Target, fused};
 use crate::python::checkout;
 use anyhow::{Context, Result, ensure};
@@ -38,16 +38,13 @@ pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
             ensure!(agrees(residual), "the NumPy baseline computes something else");
             Ok(time)
         };
-        let [ours, fused, dense, sparse] = medians(9, || {
-            let (usage, _) =
-                harness.sweep(&config("paper-equality", n, "fast-rfb", iterations), 1)?;
-            Ok([
-                usage.seconds * 1e9 / iterations as f64,
-                fused::run(n, iterations)?.0,
-                script("dense")?,
-                script("sparse")?,
-            ])
-        })?;
+        let whole_run = || -> Result<f64> {
+            let config = config("paper-equality", n, "fast-rfb", iterations);
+            Ok(harness.sweep(&config, 1)?.0.seconds * 1e9 / iterations as f64)
+        };
+        let [ours, dense, sparse] =
+            medians(9, || Ok([whole_run()?, script("dense")?, script("sparse")?]))?;
+        let against_fused = median_round(21, || Ok([whole_run()?, fused::run(n, iterations)?.0]))?;
         let row = |what: &str, values, target| {
             Row::new(format!("Checked iteration, n = {n}: {what}"), values, "ns", target)
                 .headline(true)
@@ -59,7 +56,7 @@ pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
                 if n == 200 { Target::AtLeast(100.0) } else { Target::None },
             ),
             row("NumPy with SciPy's CSR against a whole run", [sparse, ours], Target::None),
-            row("a whole run against hand-fused AVX2", [ours, fused], Target::AtMost(1.25)),
+            row("a whole run against hand-fused AVX2", against_fused, Target::AtMost(1.25)),
         ]);
     }
     Ok(rows)
