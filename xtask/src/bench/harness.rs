@@ -36,9 +36,9 @@ pub fn child(arguments: &[OsString]) -> ExitCode {
 /// The median of each measurement, over `rounds` in which all are taken in turn.
 pub(super) fn medians<const N: usize>(
     rounds: usize,
-    mut round: impl FnMut() -> Result<[f64; N]>,
+    round: impl FnMut() -> Result<[f64; N]>,
 ) -> Result<[f64; N]> {
-    let mut rounds = (0..rounds).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    let mut rounds = repeated(rounds, round)?;
     Ok(std::array::from_fn(|i| {
         rounds.sort_by(|a, b| a[i].total_cmp(&b[i]));
         rounds[rounds.len() / 2][i]
@@ -48,11 +48,20 @@ pub(super) fn medians<const N: usize>(
 /// The round with the median ratio. Drift cancels within a round, but not between separate medians.
 pub(super) fn median_round(
     rounds: usize,
-    mut round: impl FnMut() -> Result<[f64; 2]>,
+    round: impl FnMut() -> Result<[f64; 2]>,
 ) -> Result<[f64; 2]> {
-    let mut rounds = (0..rounds).map(|_| round()).collect::<Result<Vec<_>>>()?;
-    rounds.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
-    Ok(rounds[rounds.len() / 2])
+    Ok(median_pair(repeated(rounds, round)?))
+}
+
+pub(super) fn repeated<T>(rounds: usize, round: impl FnMut() -> Result<T>) -> Result<Vec<T>> {
+    std::iter::repeat_with(round).take(rounds).collect()
+}
+
+/// The pair with the median ratio.
+pub(super) fn median_pair(pairs: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
+    let mut pairs = Vec::from_iter(pairs);
+    pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    pairs[pairs.len() / 2]
 }
 
 /// Nanoseconds for each of `repeats` calls.

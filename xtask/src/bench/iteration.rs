@@ -1,6 +1,8 @@
 //! The cost of one iteration on the paper's problems.
 
-use super::harness::{Harness, Record, median_round, medians, nanoseconds, number, numbers};
+use super::harness::{
+    Harness, Record, median_pair, median_round, nanoseconds, number, numbers, repeated,
+};
 use super::{Row, Target, fused};
 use crate::python::checkout;
 use anyhow::{Context, Result, ensure};
@@ -42,8 +44,9 @@ pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
             let config = config("paper-equality", n, "fast-rfb", iterations);
             Ok(harness.sweep(&config, 1)?.0.seconds * 1e9 / iterations as f64)
         };
-        let [ours, dense, sparse] =
-            medians(9, || Ok([whole_run()?, script("dense")?, script("sparse")?]))?;
+        let rounds = repeated(9, || Ok([script("dense")?, whole_run()?, script("sparse")?]))?;
+        let [dense, sparse] =
+            [0, 2].map(|i| median_pair(rounds.iter().map(|times| [times[i], times[1]])));
         let against_fused = median_round(21, || Ok([whole_run()?, fused::run(n, iterations)?.0]))?;
         let row = |what: &str, values, target| {
             Row::new(format!("Checked iteration, n = {n}: {what}"), values, "ns", target)
@@ -52,10 +55,10 @@ pub(super) fn against_baselines(harness: &Harness) -> Result<Vec<Row>> {
         rows.extend([
             row(
                 "NumPy with dense matrices against a whole run",
-                [dense, ours],
+                dense,
                 if n == 200 { Target::AtLeast(100.0) } else { Target::None },
             ),
-            row("NumPy with SciPy's CSR against a whole run", [sparse, ours], Target::None),
+            row("NumPy with SciPy's CSR against a whole run", sparse, Target::None),
             row("a whole run against hand-fused AVX2", against_fused, Target::AtMost(1.25)),
         ]);
     }
@@ -77,7 +80,7 @@ pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
             .context("unknown name")?;
         let (problem, iterations) =
             (kind.build(&Settings::new().with("n", n as f64), 0)?.problem, 40_000_000 / n);
-        let times = medians(15, || {
+        let times = median_round(15, || {
             let mut oracle = Oracle::new(&*problem);
             let mut solver = method.start(&Settings::new(), &mut oracle, &vec![0.0; 2 * n])?.solver;
             let unobserved = nanoseconds(iterations, || solver.step(&mut oracle));
@@ -98,7 +101,7 @@ pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
             &harness.sweep(&config("paper-cone", 1000, "fast-rfb", iterations), 1)?.1[0],
         ))
     };
-    let times = medians(5, || Ok([cone(1_000_000)?, cone(10_000)?]))?;
+    let times = median_round(5, || Ok([cone(1_000_000)?, cone(10_000)?]))?;
     rows.push(Row::new(
         "Step on `paper-cone`, n = 1000: over 10⁶ iterations against the first 10⁴",
         times,
@@ -111,7 +114,7 @@ pub(super) fn timing(harness: &Harness) -> Result<Vec<Row>> {
 pub(super) fn formulas(harness: &Harness) -> Result<Vec<Row>> {
     let config = std::fs::read_to_string(checkout().join("configs/formulas.toml"))?;
     let mut names = Vec::new();
-    let times: [f64; 18] = medians(15, || {
+    let rounds: Vec<[f64; 18]> = repeated(45, || {
         let (_, records) = harness.sweep(&config, 1)?;
         names = records.iter().map(|record| record["method"].clone()).collect();
         records
@@ -125,7 +128,7 @@ pub(super) fn formulas(harness: &Harness) -> Result<Vec<Row>> {
     let row = |i: usize| {
         Row::new(
             format!("Step as a formula against built-in: {}, n = 200", names[i]),
-            [times[9 + i], times[i]],
+            median_pair(rounds.iter().map(|times| [times[9 + i], times[i]])),
             "ns",
             Target::AtMost(2.0),
         )

@@ -1,6 +1,6 @@
 //! Problems with large matrices.
 
-use super::harness::{Harness, medians, nanoseconds};
+use super::harness::{Harness, median_pair, median_round, medians, nanoseconds, repeated};
 use super::iteration::step_time;
 use super::{Row, Target};
 use anyhow::{Context, Result};
@@ -79,7 +79,7 @@ fn against_products(
         .start(&Settings::new(), &mut oracle, &data)?
         .solver;
     let (z, mut f) = (Vector::from(&data[..]), Vector::zeros(2 * order));
-    let [products, step, checked] = medians(30, || {
+    let rounds = repeated(30, || {
         let products = nanoseconds(10, || {
             bare.apply(&z[..order], Output::Set, &mut f[order..]);
             bare.apply_transpose(&z[order..], Output::Set, &mut f[..order]);
@@ -95,13 +95,13 @@ fn against_products(
     Ok([
         Row::new(
             format!("Step against its two products: {name}"),
-            [step, products],
+            median_pair(rounds.iter().map(|&[products, step, _]| [step, products])),
             "µs",
             Target::AtMost(1.3),
         ),
         Row::new(
             format!("Checked iteration against its four products: {name}"),
-            [checked, 2.0 * products],
+            median_pair(rounds.iter().map(|&[products, _, checked]| [checked, 2.0 * products])),
             "µs",
             Target::AtMost(1.3),
         ),
@@ -116,7 +116,7 @@ pub(super) fn products(harness: &Harness) -> Result<Vec<Row>> {
         rows.extend(against_products(name, order, matrix)?);
         std::fs::write(harness.path("a.mtx"), matrix_market(order, &triplets)?)?;
         let (a, x, mut out) = (matrix()?, Random::for_start(0).normals(order), vec![0.0; order]);
-        let times = medians(5, || {
+        let times = median_round(15, || {
             let [ours] =
                 medians(20, || Ok([nanoseconds(10, || a.apply(&x, Output::Set, &mut out))]))?;
             Ok([ours / 1e3, harness.baseline(&["product", "a.mtx"])?.parse::<f64>()? / 1e3])
@@ -186,7 +186,7 @@ pub(super) fn files(harness: &Harness) -> Result<Vec<Row>> {
             )?;
             Ok(harness.monobench(&["run", "read.toml", "--dry-run"])?.seconds)
         };
-        let times = medians(3, || Ok([load(1_000_000)?, load(100_000)?]))?;
+        let times = median_round(3, || Ok([load(1_000_000)?, load(100_000)?]))?;
         rows.push(Row::new(
             format!("`.{extension}`, 10⁶ against 10⁵ entries: reading and set-up"),
             times,

@@ -1,6 +1,6 @@
 //! The Python package.
 
-use super::harness::{Harness, medians, numbers};
+use super::harness::{Harness, median_round, medians, numbers};
 use super::{Row, Target};
 use crate::python::{wheel, with_packages};
 use anyhow::{Result, ensure};
@@ -22,7 +22,7 @@ pub(super) fn overheads(harness: &Harness) -> Result<Vec<Row>> {
         )
     };
     let mut rows: Vec<Row> = names.into_iter().zip(callbacks).map(row).collect();
-    let times = medians(7, || {
+    let times = median_round(7, || {
         let [ours, reached] = numbers(&package(&["iterate", "200", "10000"])?)?;
         let [numpy, expected] = numbers(&harness.baseline(&["iterate", "dense", "200", "10000"])?)?;
         ensure!(
@@ -39,7 +39,7 @@ pub(super) fn overheads(harness: &Harness) -> Result<Vec<Row>> {
     ));
 
     std::fs::write(harness.path("native.toml"), NATIVE)?;
-    let times = medians(7, || {
+    let times = median_round(7, || {
         let [from_python] = numbers(&package(&["sweep", "native.toml"])?)?;
         Ok([
             from_python,

@@ -1,6 +1,6 @@
 //! Whole sweeps: large ones, stored ones, parallel ones, and the paper's.
 
-use super::harness::{Harness, medians, number, records};
+use super::harness::{Harness, median_round, medians, number, records};
 use super::iteration::{config, step_time};
 use super::{Row, Target, fused};
 use crate::python::checkout;
@@ -16,7 +16,7 @@ pub(super) fn size(harness: &Harness) -> Result<Vec<Row>> {
     };
     let (large, small) =
         (medians(3, || measure(1_000_000, 300))?, medians(3, || measure(100_000, 3000))?);
-    let fused = medians(3, || {
+    let fused = median_round(3, || {
         Ok([fused::run(1_000_000, 100)?.0 / 1e3, fused::run(100_000, 1000)?.0 / 1e3])
     })?;
     let largest = medians(3, || measure(10_000_000, 30))?;
@@ -87,7 +87,7 @@ pub(super) fn store(harness: &Harness) -> Result<Vec<Row>> {
 
 pub(super) fn cores(harness: &Harness) -> Result<Vec<Row>> {
     let one_and_two = |rounds, config: &str| {
-        medians(rounds, || {
+        median_round(rounds, || {
             Ok([harness.sweep(config, 1)?.0.seconds, harness.sweep(config, 2)?.0.seconds])
         })
     };

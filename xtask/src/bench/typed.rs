@@ -1,6 +1,6 @@
 //! Problems and block methods written as formulas.
 
-use super::harness::{Harness, medians, number, numbers};
+use super::harness::{Harness, median_round, number, numbers};
 use super::iteration::step_time;
 use super::matrices::{matrix_market, sparse};
 use super::{Row, Target};
@@ -79,7 +79,7 @@ update = "z = J(0.05, z - 0.05*F(J(0.05, z - 0.05*F(z))))"
 
 /// The steps of a config's two runs, which must end alike.
 fn pair(harness: &Harness, config: &str) -> Result<[f64; 2]> {
-    medians(15, || {
+    median_round(15, || {
         let (_, records) = harness.sweep(config, 1)?;
         let [typed, built_in] = [0, 1].map(|i| number(&records[i], "residual"));
         ensure!(
@@ -114,7 +114,7 @@ pub(super) fn against_built_ins(harness: &Harness) -> Result<Vec<Row>> {
     let forsaken =
         |iterations: usize| harness.sweep(&format!("max_iterations = {iterations}{FORSAKEN}"), 1);
     let expected = number(&forsaken(5000)?.1[0], "residual");
-    let times = medians(7, || {
+    let times = median_round(7, || {
         let [numpy, residual] = numbers(&harness.baseline(&["forsaken", "5000"])?)?;
         ensure!(
             (residual - expected).abs() <= 1e-6 * expected,
