@@ -17,6 +17,7 @@ mod programs;
 mod references;
 mod released_api;
 mod released_api_2;
+mod released_api_3;
 mod report;
 mod results;
 mod scenes;
