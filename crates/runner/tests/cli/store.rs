@@ -230,17 +230,29 @@ fn reopened(name: &str, tables: &[&str]) -> Folder {
     folder
 }
 
-#[test]
-fn a_sweep_stored_in_format_2_opens_whole() {
-    let folder = reopened("format-2", &["runs.csv", "traces.csv", "summary.csv"]);
-    assert_eq!(folder.read("tables/ranking-1e-1.csv"), folder.read("expected-ranking.csv"));
-    assert!(folder.read("figures/squares-typed.svg").contains("Epochs"));
-    let points = folder.list("expected-points");
-    assert_eq!(points.len(), 14);
-    for path in points {
+/// As [`reopened`], for a fixture that also has a summary, a ranking and saved points.
+fn reopened_with_points(name: &str, ranking: &str, points: usize) -> Folder {
+    let folder = reopened(name, &["runs.csv", "traces.csv", "summary.csv"]);
+    assert_eq!(folder.read(ranking), folder.read("expected-ranking.csv"));
+    assert_eq!(folder.list("expected-points").len(), points);
+    for path in folder.list("expected-points") {
         let name = format!("points/{}", path.file_name().unwrap().display());
         assert_eq!(folder.read(&name), fs::read_to_string(path).unwrap());
     }
+    folder
+}
+
+#[test]
+fn a_sweep_stored_in_format_3_opens_whole() {
+    let folder = reopened_with_points("format-3", "tables/ranking-3e-1.csv", 16);
+    assert_has(&folder.read("figures/curves-sum-0.svg"), "Rounds");
+    assert_has(&folder.read("figures/path.svg"), "halving");
+}
+
+#[test]
+fn a_sweep_stored_in_format_2_opens_whole() {
+    let folder = reopened_with_points("format-2", "tables/ranking-1e-1.csv", 14);
+    assert!(folder.read("figures/squares-typed.svg").contains("Epochs"));
 }
 
 #[test]
