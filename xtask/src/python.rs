@@ -33,6 +33,20 @@ pub(crate) fn with_packages(packages: &[&str]) -> Result<PathBuf> {
     Ok(python)
 }
 
+/// A script that has zig link against glibc 2.17, whichever this machine has. Only the last step
+/// needs that, so the wheel shares all else with the other builds.
+fn portable_linker() -> Result<PathBuf> {
+    let script = checkout().join("target/xtask-python/zig-cc");
+    let zig = format!("-m maturin zig cc -- -target {}-linux-gnu.2.17", std::env::consts::ARCH);
+    std::fs::write(
+        &script,
+        format!("#!/bin/sh\nexec \"$CARGO_ZIGBUILD_PYTHON_PATH\" {zig} \"$@\"\n"),
+    )?;
+    #[cfg(unix)]
+    std::fs::set_permissions(&script, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+    Ok(script)
+}
+
 /// Builds the wheel, which needs no Rust where it is installed, and the source distribution beside
 /// it. Returns the wheel's path.
 pub(crate) fn wheel() -> Result<PathBuf> {
@@ -40,19 +54,19 @@ pub(crate) fn wheel() -> Result<PathBuf> {
     let folder = checkout().join("target/wheels");
     // Wheels of earlier versions would be taken for this one.
     let _ = std::fs::remove_dir_all(&folder);
-    let maturin = |arguments: &[&str]| {
+    let maturin = |task: &str, arguments: &[&str]| {
         let mut command = Command::new(&python);
-        command.args(["-m", "maturin"]).args(arguments).arg("--out").arg(&folder);
+        command.args(["-m", "maturin", task, "--out"]).arg(&folder).args(arguments);
         succeed(command.env("CARGO_ZIGBUILD_PYTHON_PATH", &python).current_dir(checkout()))
     };
-    // zig links against glibc 2.17, whichever this machine has.
+    let linker = format!("linker={}", portable_linker()?.display());
     let portable: &[&str] = if cfg!(target_os = "linux") {
-        &["--zig", "--compatibility", "manylinux2014"]
+        &["--compatibility", "manylinux2014", "--", "-C", &linker]
     } else {
         &[]
     };
-    maturin(&[&["build", "--release"], portable].concat())?;
+    maturin("build", &[&["--release"], portable].concat())?;
     let wheel = folder.read_dir()?.next().context("maturin made no wheel")??.path();
-    maturin(&["sdist"])?;
+    maturin("sdist", &[])?;
     Ok(wheel)
 }
