@@ -1,35 +1,7 @@
-//! The maps that a problem declares beyond `F` and `J`, such as a linear minimiser.
+//! Making and binding the maps that a problem declares beyond `F` and `J`, such as a linear minimiser.
 
-use crate::{Count, Problem, Shape};
+use crate::{Call, Problem, Routine, Shape};
 use std::sync::Arc;
-
-type Apply = dyn Fn(&dyn Problem, &[&[f64]], &[f64], &mut [f64]) + Send + Sync;
-type Bind = dyn Fn(&dyn Problem, &[Shape]) -> Result<Routine, String> + Send + Sync;
-
-/// A map that a problem declares. A method's calls of it are the count `NAME_calls`.
-///
-/// ```
-/// use monobench_methods::{Call, Shape};
-///
-/// // The point of the box [−1, 1]³ that is lowest along d.
-/// let lmo = Call::new("lmo", &[Shape::Vector(3)], Shape::Vector(3), |_problem, vectors, _scalars, out| {
-///     out.iter_mut().zip(vectors[0]).for_each(|(out, d)| *out = -d.signum());
-/// });
-/// assert_eq!(lmo.name(), "lmo");
-/// ```
-#[derive(Clone)]
-pub struct Call {
-    name: String,
-    pub(crate) bind: Arc<Bind>,
-}
-
-/// A declared call, ready for arguments of certain shapes.
-#[derive(Clone)]
-pub struct Routine {
-    value: Shape,
-    pub(crate) apply: Arc<Apply>,
-    pub(crate) count: Option<Count>,
-}
 
 impl Routine {
     /// `apply` gets the problem, then the vectors and the scalars among the arguments, each in

@@ -44,12 +44,12 @@ mod problem;
 mod random;
 mod recall;
 mod restart;
+mod saddle;
 mod setup;
 mod solver;
 mod structure;
 
 pub use abort::{Halt, UNSUPPORTED, abort, catch_abort};
-pub use calls::{Call, Routine};
 pub use catalog::{builtin, builtins};
 pub use counts::{Count, Counts};
 pub use error::{FormulaError, FormulaPart, StartError};
@@ -61,10 +61,10 @@ pub use method::{Method, Started};
 pub use oracle::Oracle;
 pub use params::{Kind, Param, ParamError, Settings, Value};
 pub use problem::{
-    BilinearTerms, BlockConstants, Direct, FnProblem, FullResolvent, Problem, Program, Saddle,
-    SetValuedPart,
+    Call, Direct, FnProblem, FullResolvent, Problem, Program, Routine, SetValuedPart,
 };
 pub use random::Random;
+pub use saddle::{BilinearTerms, BlockConstants, Saddle};
 pub use setup::Setup;
 pub use solver::Solver;
 pub use structure::{Need, Structure};

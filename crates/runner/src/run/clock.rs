@@ -5,9 +5,8 @@
 //! until the next burst.
 
 use super::meter::Meter;
+use super::stopwatch::timed;
 use monobench_methods::{Halt, Oracle, Solver};
-use std::sync::LazyLock;
-use std::time::Instant;
 
 /// Above this many seconds a step, the clock reads are under 1% of it.
 const SLOW_STEP: f64 = 5e-6;
@@ -29,17 +28,6 @@ pub(super) fn is_uneven(seconds: impl Iterator<Item = f64>) -> bool {
         (quickest, slowest, before) = (quickest.min(end - before), slowest.max(end - before), end);
     }
     slowest > 0.01 && slowest > 3.0 * quickest
-}
-
-/// What a clock read itself adds to a measured time.
-static READ_SECONDS: LazyLock<f64> = LazyLock::new(|| {
-    (0..100).map(|_| Instant::now().elapsed().as_secs_f64()).fold(f64::INFINITY, f64::min)
-});
-
-pub(super) fn timed(work: impl FnOnce()) -> f64 {
-    let (overhead, began) = (*READ_SECONDS, Instant::now());
-    work();
-    (began.elapsed().as_secs_f64() - overhead).max(1e-9)
 }
 
 /// Counting calls as well as steps lets a rate carry over to longer or shorter line searches.

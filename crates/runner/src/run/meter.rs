@@ -1,8 +1,8 @@
 //! Evaluates metrics, outside the method's counts and time.
 
-use super::clock::timed;
 use super::gauge::{Gauge, Reading};
 use super::solution::{Solution, has_exact_gap};
+use super::stopwatch::timed;
 use crate::metric::Metric;
 use crate::store::{Effort, Real, Snapshot};
 use monobench_methods::kernels::{distance, norm_squared, sum, with_scratch};

@@ -15,6 +15,7 @@ mod prepared;
 mod reference;
 mod scheduler;
 mod solution;
+mod stopwatch;
 mod task;
 mod tracer;
 mod trails;

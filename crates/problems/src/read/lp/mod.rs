@@ -308,7 +308,8 @@ impl<'a> Parser<'a> {
 
 pub(super) fn parse(text: &str, notes: &mut Vec<String>) -> Result<ProgramData> {
     let (data, mut remarks) = <(ProgramData, Remarks)>::default();
-    let tokens = tokens::tokens(text, &mut remarks)?;
+    let tokens = tokens::tokens(text)?;
+    hyphens::check(&tokens, &mut remarks)?;
     for (line, content) in (1..).zip(text.lines()) {
         if let Some(constant) = content.strip_prefix("\\* constant term =") {
             let constant = quoted(constant.trim_matches([' ', '*', '\\']));

@@ -3,7 +3,6 @@
 use crate::DataError;
 use crate::error::Result;
 use crate::memory::check_growth;
-use crate::read::remarks::Remarks;
 use crate::read::text::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -169,7 +168,7 @@ fn label_len(line: &str) -> Option<usize> {
 }
 
 /// The tokens of `text`, the last being [`Symbol::EndOfFile`].
-pub(super) fn tokens<'a>(text: &'a str, remarks: &mut Remarks) -> Result<Vec<Token<'a>>> {
+pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
     // Gurobi writes hyphens in names as they are, and puts blanks around every sign.
     let has_hyphens = text.lines().take(3).any(|line| line.contains(GUROBI_BANNER));
     let (mut tokens, mut current, mut last_line) = (Vec::<Token>::new(), None, 1);
@@ -211,6 +210,5 @@ pub(super) fn tokens<'a>(text: &'a str, remarks: &mut Remarks) -> Result<Vec<Tok
         }
     }
     tokens.push(Token { symbol: Symbol::EndOfFile, text: "", line: last_line });
-    super::hyphens::check(&tokens, remarks)?;
     Ok(tokens)
 }
