@@ -35,6 +35,7 @@ mod error;
 mod finite_sum;
 mod formula;
 pub mod kernels;
+mod ledger;
 mod linear;
 mod method;
 pub mod names;

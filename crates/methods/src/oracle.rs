@@ -1,7 +1,7 @@
 //! The one way from a method to its problem, which counts every call.
 
-use crate::counts::Tallies;
 use crate::finite_sum::Pass;
+use crate::ledger::{Ledger, Work};
 use crate::recall::Recall;
 use crate::{
     BilinearTerms, Call, Count, Counts, FiniteSum, FullResolvent, Problem, Random, Routine, Saddle,
@@ -50,14 +50,9 @@ pub struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     /// An oracle with all counts at zero, and the random numbers of seed 0.
     pub fn new(problem: &'a dyn Problem) -> Self {
-        let tallies = Tallies {
-            share: problem.finite_sum().map_or(0.0, |sum| sum.share()),
-            has_gradient: problem.saddle().is_some(),
-            has_products: problem
-                .saddle()
-                .is_some_and(|saddle| saddle.primal_dim() < problem.dim()),
-            ..Tallies::default()
-        };
+        let share = problem.finite_sum().map_or(0.0, |sum| sum.share());
+        let primal_dim = problem.saddle().map(|saddle| saddle.primal_dim());
+        let blocks = primal_dim.map(|primal| [primal, problem.dim() - primal]);
         Self {
             problem,
             lipschitz: problem.lipschitz(),
@@ -65,7 +60,7 @@ impl<'a> Oracle<'a> {
             saddle: problem.saddle(),
             sum: problem.finite_sum(),
             has_fused_step: problem.has_fused_step(),
-            counts: Counts { tallies, own: Vec::new() },
+            counts: Counts { ledger: Ledger::new(share, blocks), own: Vec::new() },
             own_names: Vec::new(),
             random: Random::for_run(0),
             has_drawn: false,
@@ -125,6 +120,11 @@ impl<'a> Oracle<'a> {
     /// Whether values of `F` hold noise.
     pub fn is_noisy(&self) -> bool {
         self.noise.is_some()
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, work: Work) {
+        self.counts.ledger.enter(work);
     }
 
     #[inline(always)]
@@ -214,29 +214,29 @@ impl<'a> Oracle<'a> {
     /// and a function value together make one.
     #[inline]
     pub fn operator_calls(&self) -> u64 {
-        self.counts.tallies.whole_calls() + self.counts.tallies.sampled
+        self.counts.ledger.operator_calls()
     }
 
     /// Those of [`Oracle::operator_calls`] that were of a single component.
     #[inline]
     pub fn sampled_calls(&self) -> u64 {
-        self.counts.tallies.sampled
+        self.counts.ledger.sampled_calls()
     }
 
     /// The work on `F` so far: a whole call counts 1, and a component its share.
     pub fn epochs(&self) -> f64 {
-        self.counts.tallies.epochs()
+        self.counts.ledger.epochs()
     }
 
     /// Evaluations of `J` so far. A proximal map on each block makes one.
     #[inline]
     pub fn resolvent_calls(&self) -> u64 {
-        self.counts.tallies.resolvent_calls()
+        self.counts.ledger.resolvent_calls()
     }
 
     /// Applications of a resolvent of `M + F` so far, each of which solves a system.
     pub fn solves(&self) -> u64 {
-        self.counts.tallies.solves
+        self.counts.ledger.solves()
     }
 
     /// Whether the solver has drawn a random number.
@@ -247,7 +247,7 @@ impl<'a> Oracle<'a> {
     /// Writes `F(z)` to `out`.
     #[inline]
     pub fn operator(&mut self, z: &[f64], out: &mut [f64]) {
-        self.counts.tallies.operators += 1;
+        self.enter(Work::Operator);
         if self.recall.serves(z) {
             return out.copy_from_slice(&self.recall.value);
         }
@@ -265,7 +265,7 @@ impl<'a> Oracle<'a> {
     /// Replaces `z` by `(I + step·M)⁻¹ z`.
     #[inline]
     pub fn resolvent(&mut self, step: f64, z: &mut [f64]) {
-        self.counts.tallies.resolvents += 1;
+        self.enter(Work::Resolvent);
         self.problem.resolvent(step, z);
     }
 
@@ -296,8 +296,8 @@ impl<'a> Oracle<'a> {
             return self.fused_step(step, from, step, at, out);
         }
         if self.recall.serves(at) {
-            self.counts.tallies.operators += 1;
-            self.counts.tallies.resolvents += 1;
+            self.enter(Work::Operator);
+            self.enter(Work::Resolvent);
             return self.problem.forward_backward(step, from, step, &self.recall.value, out);
         }
         self.operator(at, work);
@@ -330,8 +330,8 @@ impl<'a> Oracle<'a> {
         at: &[f64],
         out: &mut [f64],
     ) {
-        self.counts.tallies.operators += 1;
-        self.counts.tallies.resolvents += 1;
+        self.enter(Work::Operator);
+        self.enter(Work::Resolvent);
         self.problem.fused_step(step, from, scale, at, out);
     }
 
@@ -345,13 +345,13 @@ impl<'a> Oracle<'a> {
         direction: &[f64],
         out: &mut [f64],
     ) {
-        self.counts.tallies.resolvents += 1;
+        self.enter(Work::Resolvent);
         self.problem.forward_backward(step, from, scale, direction, out);
     }
 
     /// Counts a proximal step that the solver takes itself, such as an entropic one, as a call of `J`.
     pub fn count_resolvent(&mut self) {
-        self.counts.tallies.resolvents += 1;
+        self.enter(Work::Resolvent);
     }
 
     /// See [`Problem::full_resolvent`]. Call it in a step, so that a factorisation is timed.
@@ -361,15 +361,13 @@ impl<'a> Oracle<'a> {
 
     /// Applies a resolvent of `M + F`, which counts as a solve and as one call of each.
     pub fn full_resolvent(&mut self, resolvent: &FullResolvent, z: &mut [f64]) {
-        self.counts.tallies.operators += 1;
-        self.counts.tallies.resolvents += 1;
-        self.counts.tallies.solves += 1;
+        self.enter(Work::FullResolvent);
         resolvent(z);
     }
 
     /// See [`Program::objective`](crate::Program::objective). It counts as a function value.
     pub fn objective(&mut self, z: &[f64]) -> Option<f64> {
-        self.counts.tallies.values += 1;
+        self.enter(Work::Value);
         Some(self.problem.program()?.objective(z))
     }
 
@@ -402,7 +400,7 @@ impl<'a> Oracle<'a> {
     /// Writes the unbiased estimate of `F(z)` that `component` gives.
     pub fn sampled_operator(&mut self, z: &[f64], component: usize, out: &mut [f64]) {
         let Some(sum) = self.sum() else { return self.operator(z, out) };
-        self.counts.tallies.sampled += 1;
+        self.enter(Work::Component);
         sum.estimate(self.sampling.frequencies(), component, z, out);
         self.perturb(out);
     }
@@ -413,21 +411,21 @@ impl<'a> Oracle<'a> {
 
     /// See [`BilinearTerms::couple_transpose`].
     pub fn couple_transpose(&mut self, dual: &[f64], out: &mut [f64]) {
-        self.counts.tallies.transposes += 1;
+        self.enter(Work::Transpose);
         self.terms().couple_transpose(dual, out);
         self.perturb(out);
     }
 
     /// See [`BilinearTerms::gradient`].
     pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
-        self.counts.tallies.gradients += 1;
+        self.enter(Work::Gradient);
         self.terms().gradient(x, out);
         self.perturb(out);
     }
 
     /// See [`BilinearTerms::value`].
     pub fn smooth_value(&mut self, x: &[f64]) -> Option<f64> {
-        self.counts.tallies.values += 1;
+        self.enter(Work::Value);
         self.terms().value(x)
     }
 
@@ -435,7 +433,7 @@ impl<'a> Oracle<'a> {
     /// [`Oracle::couple`], and not after a block of `F`, which holds it already.
     pub fn dual_prox(&mut self, step: f64, dual: &mut [f64]) {
         self.has_inferred_offset = true;
-        if self.has_offset.unwrap_or(self.counts.tallies.operators > 0) {
+        if self.has_offset.unwrap_or(self.counts.ledger.has_product()) {
             self.slopes[1] = true;
             self.dual_resolvent(step, dual);
         } else {
@@ -466,15 +464,14 @@ impl<'a> Oracle<'a> {
 
     /// See [`Saddle::primal_operator`].
     pub fn primal_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
-        self.counts.tallies.transposes += 1;
-        self.counts.tallies.gradients += 1;
+        self.enter(Work::PrimalOperator);
         self.blocks().primal_operator(x, dual, out);
         self.perturb(out);
     }
 
     /// See [`Saddle::dual_operator`].
     pub fn dual_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
-        self.counts.tallies.products += 1;
+        self.enter(Work::Product);
         self.has_offset = Some(true);
         self.slopes[1] = true;
         self.blocks().dual_operator(x, dual, out);
@@ -483,7 +480,7 @@ impl<'a> Oracle<'a> {
 
     /// See [`Saddle::couple`].
     pub fn couple(&mut self, x: &[f64], out: &mut [f64]) {
-        self.counts.tallies.products += 1;
+        self.enter(Work::Product);
         self.has_offset = Some(false);
         self.slopes[0] = true;
         self.blocks().couple(x, out);
@@ -492,13 +489,13 @@ impl<'a> Oracle<'a> {
 
     /// See [`Saddle::primal_resolvent`].
     pub fn primal_resolvent(&mut self, step: f64, x: &mut [f64]) {
-        self.counts.tallies.block_resolvents[0] += 1;
+        self.enter(Work::PrimalResolvent);
         self.blocks().primal_resolvent(step, x);
     }
 
     /// See [`Saddle::dual_resolvent`].
     pub fn dual_resolvent(&mut self, step: f64, dual: &mut [f64]) {
-        self.counts.tallies.block_resolvents[1] += 1;
+        self.enter(Work::DualResolvent);
         self.blocks().dual_resolvent(step, dual);
     }
 

@@ -13,6 +13,7 @@ mod files;
 mod guards;
 mod literature;
 mod literature_calls;
+mod numbers;
 mod programs;
 mod references;
 mod released_api;
