@@ -39,6 +39,8 @@ mod ledger;
 mod linear;
 mod method;
 pub mod names;
+mod noise;
+mod offset;
 mod oracle;
 mod params;
 mod problem;

@@ -1,25 +1,15 @@
 //! The one way from a method to its problem, which counts every call.
 
+mod blocks;
+mod counting;
+mod sampling;
+
 use crate::finite_sum::Pass;
 use crate::ledger::{Ledger, Work};
+use crate::noise::Noise;
+use crate::offset::Slopes;
 use crate::recall::Recall;
-use crate::{
-    BilinearTerms, Call, Count, Counts, FiniteSum, FullResolvent, Problem, Random, Routine, Saddle,
-    Sampling, Shape, SumConstants, Vector,
-};
-
-#[derive(Clone)]
-struct Noise {
-    deviation: f64,
-    random: Random,
-}
-
-impl Noise {
-    #[cold]
-    fn add_to(&mut self, value: &mut [f64]) {
-        value.iter_mut().for_each(|entry| *entry += self.deviation * self.random.normal());
-    }
-}
+use crate::{Counts, FiniteSum, FullResolvent, Problem, Random, Saddle, Sampling, Vector};
 
 /// Evaluates `F` and `J` for a solver, and counts. It also holds the run's random numbers, so a
 /// copy of it draws without disturbing the original.
@@ -39,11 +29,7 @@ pub struct Oracle<'a> {
     own_names: Vec<String>,
     random: Random,
     has_drawn: bool,
-    /// Whether the last dual slope was `b − Ax` and not `Ax`; `None` before either.
-    has_offset: Option<bool>,
-    /// Whether there has been a slope without `b`, and one with it.
-    slopes: [bool; 2],
-    has_inferred_offset: bool,
+    slopes: Slopes,
     failure: Option<String>,
 }
 
@@ -67,9 +53,7 @@ impl<'a> Oracle<'a> {
             noise: None,
             pass: Pass::default(),
             recall: Recall::default(),
-            has_offset: None,
-            slopes: [false; 2],
-            has_inferred_offset: false,
+            slopes: Slopes::default(),
             failure: None,
         }
     }
@@ -134,20 +118,6 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Those of the finite sum. A noisy `F` that is none is its own only component.
-    pub(crate) fn sum_constants(&self) -> Option<SumConstants> {
-        let whole = || {
-            self.is_noisy()
-                .then(|| SumConstants::of_whole(self.problem.lipschitz().unwrap_or(f64::INFINITY)))
-        };
-        self.sum.map(|sum| SumConstants::of(sum, self.sampling)).or_else(whole)
-    }
-
-    /// The components that [`Oracle::sample`] draws from; 0 if there are none.
-    pub fn components(&self) -> usize {
-        self.sum.map_or(usize::from(self.is_noisy()), |sum| sum.components())
-    }
-
     /// A constant `F` has every Lipschitz constant, and gives 1.
     pub(crate) fn lipschitz_for_steps(&self) -> Option<f64> {
         self.lipschitz.map(|lipschitz| if lipschitz > 0.0 { lipschitz } else { 1.0 })
@@ -156,92 +126,6 @@ impl<'a> Oracle<'a> {
     /// The problem, for what it states about itself. Calls made on it directly are not counted.
     pub fn problem(&self) -> &'a dyn Problem {
         self.problem
-    }
-
-    /// All counts so far.
-    #[inline]
-    pub fn counts(&self) -> &Counts {
-        &self.counts
-    }
-
-    /// The names of [`Oracle::counts`]: the built-in ones, then the others as they were first named.
-    pub fn count_names(&self) -> impl Iterator<Item = &str> {
-        Counts::BUILT_IN.into_iter().chain(self.own_names.iter().map(String::as_str))
-    }
-
-    /// The count `name`, which starts at zero if it is new. Call it while setting up.
-    pub fn count_named(&mut self, name: &str) -> Count {
-        let known = self.count_names().position(|known| known == name);
-        Count(known.unwrap_or_else(|| {
-            self.own_names.push(name.into());
-            self.counts.own.push(0.0);
-            self.count_names().count() - 1
-        }))
-    }
-
-    /// Adds to a counter of the method's own, such as its rounds of communication.
-    ///
-    /// # Panics
-    /// If the count is a built-in one.
-    #[inline]
-    pub fn count(&mut self, counter: Count, amount: f64) {
-        *self.counts.own_mut(counter) += amount;
-    }
-
-    /// Makes a call that the problem declares ready for `arguments`, and for being counted.
-    pub fn bind(&mut self, call: &Call, arguments: &[Shape]) -> Result<Routine, String> {
-        let mut routine = call.routine(self.problem, arguments)?;
-        routine.count = Some(self.count_named(&Call::count_name(call.name())?));
-        Ok(routine)
-    }
-
-    /// Makes a declared call with these `vectors` and `scalars`, and writes its value to `out`.
-    #[inline]
-    pub fn call(
-        &mut self,
-        routine: &Routine,
-        vectors: &[&[f64]],
-        scalars: &[f64],
-        out: &mut [f64],
-    ) {
-        if let Some(count) = routine.count {
-            self.count(count, 1.0);
-        }
-        (routine.apply)(self.problem, vectors, scalars, out);
-    }
-
-    /// Evaluations of `F`, or of a component of it, so far. Products with `A` and `Aᵀ`, a gradient
-    /// and a function value together make one.
-    #[inline]
-    pub fn operator_calls(&self) -> u64 {
-        self.counts.ledger.operator_calls()
-    }
-
-    /// Those of [`Oracle::operator_calls`] that were of a single component.
-    #[inline]
-    pub fn sampled_calls(&self) -> u64 {
-        self.counts.ledger.sampled_calls()
-    }
-
-    /// The work on `F` so far: a whole call counts 1, and a component its share.
-    pub fn epochs(&self) -> f64 {
-        self.counts.ledger.epochs()
-    }
-
-    /// Evaluations of `J` so far. A proximal map on each block makes one.
-    #[inline]
-    pub fn resolvent_calls(&self) -> u64 {
-        self.counts.ledger.resolvent_calls()
-    }
-
-    /// Applications of a resolvent of `M + F` so far, each of which solves a system.
-    pub fn solves(&self) -> u64 {
-        self.counts.ledger.solves()
-    }
-
-    /// Whether the solver has drawn a random number.
-    pub fn has_drawn(&self) -> bool {
-        self.has_drawn
     }
 
     /// Writes `F(z)` to `out`.
@@ -369,134 +253,6 @@ impl<'a> Oracle<'a> {
     pub fn objective(&mut self, z: &[f64]) -> Option<f64> {
         self.enter(Work::Value);
         Some(self.problem.program()?.objective(z))
-    }
-
-    /// The run's random numbers.
-    pub fn random(&mut self) -> &mut Random {
-        self.has_drawn = true;
-        &mut self.random
-    }
-
-    /// `None` where a noisy `F` is its own only component.
-    fn sum(&self) -> Option<&'a dyn FiniteSum> {
-        assert!(
-            self.sum.is_some() || self.is_noisy(),
-            "a method that samples must call `Setup::finite_sum` first"
-        );
-        self.sum
-    }
-
-    /// Draws a component of `F`.
-    pub fn sample(&mut self) -> usize {
-        let Some(sum) = self.sum() else { return 0 };
-        self.has_drawn |= self.sampling != Sampling::Cyclic;
-        match self.sampling {
-            Sampling::Cyclic => self.pass.next_in_turn(sum.components()),
-            Sampling::Reshuffle => self.pass.next_shuffled(sum.components(), &mut self.random),
-            sampling => sum.draw(sampling, &mut self.random),
-        }
-    }
-
-    /// Writes the unbiased estimate of `F(z)` that `component` gives.
-    pub fn sampled_operator(&mut self, z: &[f64], component: usize, out: &mut [f64]) {
-        let Some(sum) = self.sum() else { return self.operator(z, out) };
-        self.enter(Work::Component);
-        sum.estimate(self.sampling.frequencies(), component, z, out);
-        self.perturb(out);
-    }
-
-    fn terms(&self) -> &'a dyn BilinearTerms {
-        self.blocks().terms().expect("a method that takes Φ apart must call `Setup::terms` first")
-    }
-
-    /// See [`BilinearTerms::couple_transpose`].
-    pub fn couple_transpose(&mut self, dual: &[f64], out: &mut [f64]) {
-        self.enter(Work::Transpose);
-        self.terms().couple_transpose(dual, out);
-        self.perturb(out);
-    }
-
-    /// See [`BilinearTerms::gradient`].
-    pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
-        self.enter(Work::Gradient);
-        self.terms().gradient(x, out);
-        self.perturb(out);
-    }
-
-    /// See [`BilinearTerms::value`].
-    pub fn smooth_value(&mut self, x: &[f64]) -> Option<f64> {
-        self.enter(Work::Value);
-        self.terms().value(x)
-    }
-
-    /// As [`Oracle::dual_resolvent`], with `⟨b, λ⟩` counted exactly once: as part of `g` after
-    /// [`Oracle::couple`], and not after a block of `F`, which holds it already.
-    pub fn dual_prox(&mut self, step: f64, dual: &mut [f64]) {
-        self.has_inferred_offset = true;
-        if self.has_offset.unwrap_or(self.counts.ledger.has_product()) {
-            self.slopes[1] = true;
-            self.dual_resolvent(step, dual);
-        } else {
-            self.dual_prox_with_offset(step, dual);
-        }
-    }
-
-    /// As [`Oracle::dual_resolvent`], with `⟨b, λ⟩` as part of `g`.
-    pub fn dual_prox_with_offset(&mut self, step: f64, dual: &mut [f64]) {
-        if let Some(b) = self.offset() {
-            crate::kernels::update([dual], [b], move |[dual], [b]| [dual - step * b]);
-        }
-        self.dual_resolvent(step, dual);
-    }
-
-    /// Whether [`Oracle::dual_prox`] has had to guess, among slopes with and without `b`.
-    pub fn has_guessed_offset(&self) -> bool {
-        self.has_inferred_offset && self.slopes == [true; 2] && self.offset().is_some()
-    }
-
-    fn offset(&self) -> Option<&'a [f64]> {
-        self.saddle?.terms()?.offset()
-    }
-
-    fn blocks(&self) -> &'a dyn Saddle {
-        self.saddle.expect("a method that works on blocks must call `Setup::saddle` first")
-    }
-
-    /// See [`Saddle::primal_operator`].
-    pub fn primal_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
-        self.enter(Work::PrimalOperator);
-        self.blocks().primal_operator(x, dual, out);
-        self.perturb(out);
-    }
-
-    /// See [`Saddle::dual_operator`].
-    pub fn dual_operator(&mut self, x: &[f64], dual: &[f64], out: &mut [f64]) {
-        self.enter(Work::Product);
-        self.has_offset = Some(true);
-        self.slopes[1] = true;
-        self.blocks().dual_operator(x, dual, out);
-        self.perturb(out);
-    }
-
-    /// See [`Saddle::couple`].
-    pub fn couple(&mut self, x: &[f64], out: &mut [f64]) {
-        self.enter(Work::Product);
-        self.has_offset = Some(false);
-        self.slopes[0] = true;
-        self.blocks().couple(x, out);
-        self.perturb(out);
-    }
-
-    /// See [`Saddle::primal_resolvent`].
-    pub fn primal_resolvent(&mut self, step: f64, x: &mut [f64]) {
-        self.enter(Work::PrimalResolvent);
-        self.blocks().primal_resolvent(step, x);
-    }
-
-    /// See [`Saddle::dual_resolvent`].
-    pub fn dual_resolvent(&mut self, step: f64, dual: &mut [f64]) {
-        self.enter(Work::DualResolvent);
-        self.blocks().dual_resolvent(step, dual);
     }
 
     /// Reports that the solver cannot go on, as when a line search does not end.

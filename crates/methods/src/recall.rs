@@ -32,8 +32,7 @@ impl Recall {
         self.declined < PATIENCE
     }
 
-    /// Whether `value` is `F(z)`. It serves one call alone, as a function that draws numbers of its
-    /// own must give two calls two values.
+    /// Whether `value` is `F(z)`. It serves one call alone, so that a method is timed for each.
     #[inline]
     pub fn serves(&mut self, z: &[f64]) -> bool {
         let is_known =
