@@ -33,6 +33,7 @@ mod config;
 mod cost;
 mod error;
 mod library;
+mod limit;
 mod metric;
 mod observer;
 mod outcome;

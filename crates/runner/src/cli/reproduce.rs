@@ -66,7 +66,9 @@ pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> 
         let mut config = Config::parse(format!("configs/{file}"), text, registry)?;
         if arguments.quick {
             config.seeds.truncate(2);
-            config.rules.max_iterations = config.rules.max_iterations.div_ceil(20);
+            for limit in &mut config.rules.limits {
+                limit.most = (limit.most / 20.0).ceil();
+            }
         }
         let options = arguments.execution.options(Some(out.join(&config.name)));
         let outcome = library::run(config, &options, &Progress::default())?;

@@ -1,7 +1,6 @@
 //! The counts that a config can name, and its `budget`.
 
 use super::item::{Item, Table};
-use super::limits::MAX_COUNT;
 use super::method::MethodSpec;
 use super::offers::Offers;
 use super::problem::ProblemSpec;
@@ -9,7 +8,7 @@ use super::source::Source;
 use crate::cost::{Cost, built_in_counts, check_counter_name};
 use crate::registry::Origin;
 use anyhow::Result;
-use monobench_methods::{FormulaPart, Kind, names};
+use monobench_methods::{FormulaPart, names};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -104,7 +103,6 @@ impl<'o> KnownCounts<'o> {
             let name = Cost::built_in_named(item.key)
                 .map_or(item.key.replace('-', "_"), |cost| cost.text().into());
             self.admit(&name)?.map_err(|cause| item.key_error(cause))?;
-            item.number(Kind::Between(0.0, MAX_COUNT as f64 + 1.0))?;
             if limits.insert(name, item).is_some() {
                 return Err(item.key_error(format!("`{}` is given twice", item.key)));
             }

@@ -5,12 +5,15 @@ use super::item::{Item, Table};
 use super::limits::{MAX_COUNT, MAX_TOLERANCES};
 use super::metrics::{Definition, Measure, Measures};
 use super::start::Start;
+use crate::limit::Limit;
 use crate::metric::{Better, Metric};
 use crate::store::Wishes;
 use anyhow::Result;
 use monobench_methods::Kind;
-use std::collections::BTreeMap;
 use std::ops::Range;
+
+/// The limit of a config that states none.
+const USUAL_ITERATIONS: f64 = 1e6;
 
 #[derive(Clone)]
 pub(crate) struct Rules {
@@ -22,12 +25,8 @@ pub(crate) struct Rules {
     pub tolerances: Vec<f64>,
     pub is_relative: bool,
     pub is_guarded: bool,
-    pub max_iterations: u64,
-    pub max_operator_calls: Option<u64>,
-    pub max_epochs: Option<f64>,
-    pub max_seconds: Option<f64>,
-    /// The limits on other counts.
-    pub budget: BTreeMap<String, f64>,
+    /// Never empty.
+    pub limits: Vec<Limit>,
     /// Further metrics that are recorded as curves. A method names its own watched variables.
     pub traced: Vec<Measure>,
     pub save_points: bool,
@@ -51,16 +50,32 @@ fn tolerances(item: Item, better: Option<Better>) -> Result<Vec<f64>> {
     Ok(tolerances)
 }
 
-impl Rules {
-    pub const USUAL_ITERATIONS: u64 = 1_000_000;
-
-    /// Whether only counts that a method need not make can end its run.
-    pub fn has_only_own_limits(&self) -> bool {
-        self.max_iterations == MAX_COUNT
-            && !self.budget.is_empty()
-            && self.max_seconds.or(self.max_epochs).is_none()
+/// The `max_*` keys and the table `budget`, as one list.
+fn limits(top: &mut Table, counts: &KnownCounts) -> Result<Vec<Limit>> {
+    let mut given = top.read(&["budget"], |item| counts.limits(item.table()?))?.unwrap_or_default();
+    for count in ["iterations", "operator_calls", "epochs", "seconds"] {
+        let Some(item) = top.take(&[&format!("max_{count}")])? else { continue };
+        if let Some(second) = given.insert(count.into(), item) {
+            return Err(second.key_error(format!("`max_{count}` limits that already")));
+        }
     }
+    let mut limits = Vec::new();
+    for (count, item) in given {
+        let kind = match count.as_str() {
+            "iterations" | "operator_calls" => Kind::Count(1, MAX_COUNT),
+            "seconds" => Kind::POSITIVE,
+            _ => Kind::Between(0.0, MAX_COUNT as f64 + 1.0),
+        };
+        limits.push(Limit::new(&count, item.number(kind)?));
+    }
+    if limits.is_empty() {
+        limits.push(Limit::new("iterations", USUAL_ITERATIONS));
+    }
+    Limit::sort(&mut limits);
+    Ok(limits)
+}
 
+impl Rules {
     /// The whole budget from a normal start, with nothing further recorded.
     pub fn new(metric: Metric, max_iterations: u64) -> Self {
         Self {
@@ -70,11 +85,7 @@ impl Rules {
             tolerances: Vec::new(),
             is_relative: false,
             is_guarded: true,
-            max_iterations,
-            max_operator_calls: None,
-            max_epochs: None,
-            max_seconds: None,
-            budget: BTreeMap::new(),
+            limits: vec![Limit::new("iterations", max_iterations as f64)],
             traced: Vec::new(),
             wishes: Wishes::default(),
             save_points: false,
@@ -82,33 +93,9 @@ impl Rules {
     }
 
     pub(super) fn read(top: &mut Table, measures: &Measures, counts: &KnownCounts) -> Result<Self> {
-        let mut budget =
-            top.read(&["budget"], |item| counts.limits(item.table()?))?.unwrap_or_default();
-        let mut limit =
-            |count: &str| match (top.take(&[&format!("max_{count}")])?, budget.remove(count)) {
-                (Some(_), Some(second)) => {
-                    Err(second.key_error(format!("`max_{count}` limits that already")))
-                }
-                (own, in_budget) => Ok(own.or(in_budget)),
-            };
-        let whole = |item: Item| item.count(1, MAX_COUNT);
-        let max_iterations = limit("iterations")?.map(whole).transpose()?;
-        let max_operator_calls = limit("operator_calls")?.map(whole).transpose()?;
-        let max_epochs = limit("epochs")?
-            .map(|item| item.number(Kind::Between(0.0, MAX_COUNT as f64)))
-            .transpose()?;
-        let max_seconds = limit("seconds")?.map(|item| item.number(Kind::POSITIVE)).transpose()?;
-        let budget =
-            budget.into_iter().map(|(count, item)| Ok((count, item.number(Kind::POSITIVE)?)));
-        let budget: BTreeMap<String, f64> = budget.collect::<Result<_>>()?;
-        // The default must not cut short a budget that is given in other units.
-        let has_other_limit = max_seconds.or(max_epochs).is_some() || !budget.is_empty();
-        let default_iterations = max_operator_calls.unwrap_or(if has_other_limit {
-            MAX_COUNT
-        } else {
-            Self::USUAL_ITERATIONS
-        });
-        let (start, relative) = (top.take(&["start"])?, top.take(&["relative"])?);
+        let limits = limits(top, counts)?;
+        let start = top.take(&["start"])?;
+        let relative = top.take(&["relative"])?;
         let metric = top.read(&["metric"], |item| measures.named(item))?;
         let metric = metric.unwrap_or(Metric::TangentResidual.into());
         let mut rules = Self {
@@ -120,11 +107,7 @@ impl Rules {
             metric,
             is_relative: relative.map_or(Ok(false), Item::flag)?,
             is_guarded: top.read(&["guard"], Item::flag)?.unwrap_or(true),
-            max_iterations: max_iterations.unwrap_or(default_iterations),
-            budget,
-            max_operator_calls,
-            max_epochs,
-            max_seconds,
+            limits,
             traced: Vec::new(),
             wishes: Wishes::default(),
             save_points: top.read(&["save_points"], Item::flag)?.unwrap_or(false),

@@ -150,11 +150,6 @@ pub(super) fn protocol(Config { rules, source, .. }: &Config) -> anyhow::Result<
         tolerances: rules.tolerances.clone(),
         relative: rules.is_relative,
         is_unguarded: !rules.is_guarded,
-        max_iterations: rules.max_iterations,
-        max_operator_calls: rules.max_operator_calls,
-        max_epochs: rules.max_epochs,
-        max_seconds: rules.max_seconds,
-        budget: rules.budget.clone(),
         traced: rules.traced.iter().map(|measure| measure.name.clone()).collect(),
         definitions: definitions.collect(),
         directions: rules
@@ -163,5 +158,6 @@ pub(super) fn protocol(Config { rules, source, .. }: &Config) -> anyhow::Result<
             .collect(),
         save_points: rules.save_points,
         wishes: rules.wishes.clone(),
+        ..Protocol::with_limits(&rules.limits)
     })
 }

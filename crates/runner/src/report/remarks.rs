@@ -97,7 +97,7 @@ impl<'a> Examples<'a> {
     }
 }
 
-fn about_method(results: &Results, Finished { run, result, finish, .. }: &Finished) -> Vec<Remark> {
+fn about_method(results: &Results, Finished { run, result, .. }: &Finished) -> Vec<Remark> {
     let (sweep, metric) = (&results.sweep, &results.sweep.protocol.metric);
     let (mut warnings, mut notes) = (result.cautions.clone(), result.method_notes.clone());
     if let Some(message) = &result.message {
@@ -118,9 +118,6 @@ fn about_method(results: &Results, Finished { run, result, finish, .. }: &Finish
     let mut delays = result.hits.iter().zip(&result.crossings);
     if delays.any(|(hit, &crossing)| hit.effort.iterations as f64 > 1.1 * crossing as f64) {
         warnings.push(format!("the guard moved a count by over 10% from the first crossing of `{metric}`, which is in the column `first_crossing`; `guard = false` ranks by that"));
-    }
-    if results.goals[0] == Goal::Budget && finish.is_doubted {
-        warnings.push(format!("`{metric}` ends far lower than the residual allows, so the residual ranks the run; `guard = false` ranks by the metric alone"));
     }
     if result.is_checked_by_epoch {
         notes.push(

@@ -3,29 +3,31 @@
 use monobench_methods::Problem;
 use monobench_methods::kernels::{distance, norm, update};
 
+pub(super) fn operator_at(problem: &dyn Problem, z: &[f64]) -> Vec<f64> {
+    let mut f = vec![0.0; z.len()];
+    problem.operator(z, &mut f);
+    f
+}
+
 /// `1/L`, with the slope of `F` near `z` in place of an `L` that is not known.
 ///
 /// Where `F` is nearly constant on a bounded set, that step overshoots the set by far and makes
 /// every point look close. It is then cut to about the set's size.
-pub(super) fn natural_step(problem: &dyn Problem, z: &[f64]) -> f64 {
-    let mut f = vec![0.0; z.len()];
-    problem.operator(z, &mut f);
+pub(super) fn natural_step(problem: &dyn Problem, z: &[f64], f: &[f64]) -> f64 {
     let moved = |step: f64| {
         let mut image = vec![0.0; z.len()];
-        problem.forward_backward(step, z, step, &f, &mut image);
+        problem.forward_backward(step, z, step, f, &mut image);
         image
     };
     let size = norm(z).max(1.0);
-    let crossing = size / norm(&f);
+    let crossing = size / norm(f);
     let local_slope = || {
         let near = moved(1e-6 * crossing);
-        let mut f_near = vec![0.0; z.len()];
-        problem.operator(&near, &mut f_near);
-        distance(&f, &f_near) / distance(z, &near)
+        distance(f, &operator_at(problem, &near)) / distance(z, &near)
     };
     let slope = problem.lipschitz().or_else(|| crossing.is_normal().then(local_slope));
     match slope.filter(|slope| slope.is_normal()).map(f64::recip) {
-        Some(step) if step > crossing => step.min(size.max(distance(z, &moved(step))) / norm(&f)),
+        Some(step) if step > crossing => step.min(size.max(distance(z, &moved(step))) / norm(f)),
         Some(step) => step,
         None if crossing.is_normal() => crossing,
         None => 1.0,
@@ -45,8 +47,12 @@ pub(super) struct Defect {
 
 impl Defect {
     pub fn at(problem: &dyn Problem, step: f64, point: &[f64]) -> Self {
-        let (mut f, mut movement) = (vec![0.0; point.len()], vec![0.0; point.len()]);
-        problem.operator(point, &mut f);
+        Self::given(problem, step, point, operator_at(problem, point))
+    }
+
+    /// `f` is `F(point)`.
+    pub fn given(problem: &dyn Problem, step: f64, point: &[f64], f: Vec<f64>) -> Self {
+        let mut movement = vec![0.0; point.len()];
         problem.forward_backward(step, point, step, &f, &mut movement);
         update([&mut movement], [point], |[image], [z]| [z - image]);
         let length = norm(&movement);

@@ -4,53 +4,29 @@ use super::budget::{Budget, Standing};
 use super::clock::{Clock, WARM_UP_STEPS, is_uneven};
 use super::gauge::{Gauge, Reading};
 use super::judge::Judge;
-use super::meter::{Meter, Point};
+use super::meter::{Meter, Point, is_finite};
+use super::state::State;
+use super::stop::Stop;
 use super::tracer::Tracer;
 use super::trails::Tracker;
+use super::yardstick::{FAR_OUT, NO_RETURN};
 use crate::config::MethodSpec;
-use crate::metric::Metric;
-use crate::store::{Effort, Real, Snapshot, Status};
-use monobench_methods::{Counts, Oracle, Solver, Vector};
+use crate::store::{Effort, Real, Snapshot};
+use monobench_methods::Oracle;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub(super) struct State {
-    /// The iterations done.
-    pub k: u64,
-    pub solver: Box<dyn Solver>,
-    /// The point before the last step, if `has_previous`; empty if that is never needed.
-    pub previous: Vector,
-    pub has_previous: bool,
-    /// Whether the solver's values of `F` are free of noise, so that metrics can use them.
-    pub is_exact: bool,
-}
+/// Shares of an epoch do not add up exactly.
+const NEARLY_AN_EPOCH: f64 = 1.0 - 1e-9;
 
-impl State {
-    /// The point after `iteration`, which is this one or the one before.
-    pub fn point_after(&self, iteration: u64) -> Point<'_> {
-        if iteration < self.k { Point::alone(&self.previous, iteration) } else { self.point() }
-    }
-
-    #[inline]
-    fn point(&self) -> Point<'_> {
-        let (solver, previous) = (&*self.solver, self.has_previous.then(|| &self.previous[..]));
-        Point {
-            z: solver.point(),
-            f: solver.operator_value().filter(|_| self.is_exact),
-            previous,
-            iteration: self.k,
-            solver: Some(solver),
-        }
-    }
-}
-
-/// The last iteration within the budget.
-#[derive(Default)]
-pub(super) struct Counted {
-    iterations: u64,
-    seconds: f64,
-    counts: Counts,
+/// The last value of the config's metric.
+pub(super) struct Measured {
+    iteration: u64,
     value: f64,
+}
+
+impl Measured {
+    pub const NOTHING: Self = Self { iteration: u64::MAX, value: f64::NAN };
 }
 
 pub(super) struct Run<'a> {
@@ -62,51 +38,54 @@ pub(super) struct Run<'a> {
     pub judge: Judge,
     pub tracer: Tracer,
     pub gauges: Vec<Gauge>,
-    /// Whether any step may turn out to be the last, or to be measured against the point before it.
-    pub always_keeps_previous: bool,
+    /// Whether every iteration is kept during the next step, and not only one that may be a solution.
+    pub keeps_every_iteration: bool,
     /// Where components are cheap, the epochs at which the metric is due again.
     pub next_check: Option<f64>,
     pub has_skipped: bool,
-    /// Whether it ends after its first steps if they hold a compilation, so that it can begin again.
-    pub is_first_attempt: bool,
-    pub counted: Counted,
+    /// Whether it ends after its first steps if they hold a compilation.
+    pub may_begin_again: bool,
+    pub measured: Measured,
     /// The names of the oracle's counts, as the efforts so far share them.
     pub count_names: Arc<[String]>,
     pub hits: Vec<Snapshot>,
     pub trackers: Vec<Tracker>,
-    pub stop: &'a AtomicBool,
+    pub interruption: &'a AtomicBool,
 }
 
 impl Run<'_> {
-    pub fn iterate(&mut self) -> (Status, Snapshot) {
+    pub fn iterate(&mut self) -> Stop {
         loop {
             let standing = self.step();
-            if let Standing::Exceeded(status) = standing {
-                return self.end_before_last_step(status);
+            if let Standing::Beyond(stop) = standing {
+                return self.end_one_step_back(stop);
             }
             if !self.trackers.is_empty() {
                 self.follow_paths();
             }
             let Some(value) = self.measure(standing) else { continue };
-            let end = self.decide(value, standing);
-            self.record(value, end.is_some());
-            if let Some(status) = end {
-                return (status, self.snapshot(value));
+            let stop = self.decide(value, standing);
+            if matches!(stop, Some(Stop::Diverged | Stop::Failed)) && self.was_at_solution() {
+                return self.end_one_step_back(Stop::Precision);
+            }
+            self.record(value, stop.is_some());
+            if let Some(stop) = stop {
+                return stop;
             }
         }
     }
 
-    fn effort_of(&mut self, iterations: u64, seconds: f64, values: Vec<f64>) -> Effort {
-        if self.count_names.len() < values.len() {
-            self.count_names = self.oracle.count_names().map(String::from).collect();
+    #[inline(always)]
+    fn step(&mut self) -> Standing {
+        let k = self.state.k;
+        if k > 0 && (self.keeps_every_iteration || self.judge.may_be_solved(self.measured.value)) {
+            self.state.keep(self.clock.seconds(k, &self.oracle), self.oracle.counts());
         }
-        Effort { iterations, seconds, names: self.count_names.clone(), values }
-    }
-
-    #[inline(never)]
-    fn effort(&mut self) -> Effort {
-        let seconds = self.clock.seconds(self.state.k, &self.oracle);
-        self.effort_of(self.state.k, seconds, self.oracle.counts().values().collect())
+        self.clock.step(k, &mut *self.state.solver, &mut self.oracle, &mut self.meter);
+        self.state.advance();
+        self.meter.forget();
+        let seconds = || self.clock.seconds(k + 1, &self.oracle);
+        self.budget.standing(k + 1, self.oracle.counts(), seconds)
     }
 
     #[cold]
@@ -114,36 +93,9 @@ impl Run<'_> {
         self.trackers.iter_mut().for_each(|tracker| tracker.follow(self.state.solver.point()));
     }
 
-    fn snapshot(&mut self, value: f64) -> Snapshot {
-        let effort = self.effort();
-        self.meter.snapshot(effort, value, self.state.solver.point())
-    }
-
     #[inline(always)]
-    fn step(&mut self) -> Standing {
-        let state = &mut self.state;
-        if !state.previous.is_empty() {
-            state.has_previous = self.always_keeps_previous
-                || state.k + 1 == self.tracer.next_sample.min(self.budget.iterations);
-            // Before the first step it holds the start, as `init` may have worked beyond the budget.
-            if state.has_previous && state.k > 0 {
-                state.previous.copy_from_slice(state.solver.point());
-            }
-        }
-        self.clock.step(state.k, &mut *state.solver, &mut self.oracle, &mut self.meter);
-        state.k += 1;
-        self.meter.forget();
-        if !self.budget.can_be_exceeded {
-            return self.budget.by_iterations(self.state.k);
-        }
-        let seconds = self.clock.seconds(self.state.k, &self.oracle);
-        let standing = self.budget.standing(self.state.k, seconds, &self.oracle);
-        if !matches!(standing, Standing::Exceeded(_)) {
-            self.counted.iterations = self.state.k;
-            self.counted.seconds = seconds;
-            self.counted.counts.copy_from(self.oracle.counts());
-        }
-        standing
+    fn read_metric(&mut self) -> f64 {
+        self.meter.read(&self.gauges[0], self.state.point()).unwrap_or(f64::NAN)
     }
 
     /// The config's metric; `None` where a cheap sampled step goes unchecked.
@@ -153,83 +105,126 @@ impl Run<'_> {
             let epochs = self.oracle.epochs();
             let is_traced = self.state.k == self.tracer.next_end;
             let is_due = epochs >= due || (is_traced && self.tracer.is_regular(self.state.k));
-            if !is_due && standing == Standing::Within && self.oracle.failure().is_none() {
+            let is_sound = self.oracle.failure().is_none() && is_finite(self.state.solver.point());
+            if !is_due && is_sound && standing == Standing::Within {
                 self.has_skipped = true;
                 if is_traced {
                     // A round iteration is for the curves alone, and so moves no count.
-                    let value = self.meter.read(&self.gauges[0], self.state.point());
-                    self.record(value.unwrap_or(f64::NAN), false);
+                    let value = self.read_metric();
+                    self.record(value, false);
                 }
                 return None;
             }
-            self.next_check = Some(epochs + 1.0 - 1e-9);
+            self.next_check = Some(epochs + NEARLY_AN_EPOCH);
         }
-        self.counted.value =
-            self.meter.read(&self.gauges[0], self.state.point()).unwrap_or(f64::NAN);
-        Some(self.counted.value)
+        Some(self.read_metric())
     }
 
     /// Notes the tolerances that `value` meets, and returns why the run ends, if it does.
     #[inline(always)]
-    fn decide(&mut self, value: f64, standing: Standing) -> Option<Status> {
+    fn decide(&mut self, value: f64, standing: Standing) -> Option<Stop> {
         let is_routine = value.is_finite()
             && standing == Standing::Within
             && self.state.k != self.tracer.next_end
             && self.oracle.failure().is_none()
-            && !self.stop.load(Relaxed);
-        if !is_routine && let Some(breakdown) = self.breakdown(value) {
-            return Some(breakdown);
+            && !self.interruption.load(Relaxed);
+        let is_last = standing != Standing::Within;
+        if !is_routine && let Some(stop) = self.breakdown(value, is_last) {
+            return Some(stop);
         }
+        if self.judge.is_within_next(value) && self.note_hits(value) {
+            return Some(Stop::Converged);
+        }
+        if let Standing::Reached(stop) = standing { Some(stop) } else { None }
+    }
+
+    /// Notes each tolerance that `value` meets, and returns whether none is left.
+    #[inline(never)]
+    fn note_hits(&mut self, value: f64) -> bool {
         while self.judge.is_within_next(value)
             && self.judge.confirms(&mut self.meter, self.state.point(), value)
         {
             let hit = self.snapshot(value);
             self.hits.push(hit);
             if self.judge.is_satisfied() {
-                return Some(Status::Converged);
+                return true;
             }
         }
-        if let Standing::Spent(status) = standing { Some(status) } else { None }
+        false
     }
 
     /// An infinite value alone is no divergence, as the point may be outside the domain of `M`. Nor
     /// is a NaN in a metric of the user's.
-    #[inline(never)]
-    fn breakdown(&mut self, value: f64) -> Option<Status> {
+    fn has_diverged(&mut self, value: f64, is_last: bool) -> bool {
+        let point = self.state.point();
         let is_undefined = value.is_nan() && matches!(self.gauges[0].reading, Reading::Builtin(_));
-        if is_undefined || self.judge.has_diverged(&mut self.meter, self.state.point()) {
-            return Some(Status::Diverged);
-        }
-        (self.oracle.failure().is_some() || self.stop.load(Relaxed) || self.has_warmed_up())
-            .then_some(Status::Failed)
+        let growth = if is_last { FAR_OUT } else { NO_RETURN };
+        // Before the first step, a metric such as the velocity has no value.
+        (is_undefined && point.iteration > 0)
+            || !is_finite(point.z)
+            || ((is_last || !value.is_finite()) && !self.meter.has_finite_operator(point))
+            || self.judge.yardstick.has_run_away(&mut self.meter, point, growth)
     }
 
-    fn has_warmed_up(&self) -> bool {
+    #[inline(never)]
+    fn breakdown(&mut self, value: f64, is_last: bool) -> Option<Stop> {
+        if self.has_diverged(value, is_last) {
+            Some(Stop::Diverged)
+        } else if self.oracle.failure().is_some() {
+            Some(Stop::Failed)
+        } else if self.interruption.load(Relaxed) {
+            Some(Stop::Interrupted)
+        } else {
+            self.has_compiled().then_some(Stop::Compiled)
+        }
+    }
+
+    fn has_compiled(&self) -> bool {
         let earlier = self.tracer.seconds().take(WARM_UP_STEPS as usize);
-        self.is_first_attempt && self.state.k == WARM_UP_STEPS + 1 && is_uneven(earlier)
+        self.may_begin_again && self.state.k == WARM_UP_STEPS + 1 && is_uneven(earlier)
     }
 
-    /// Whether a run that ended with `status` should be timed anew. Work that is the method's own,
-    /// such as a factorisation, is then done and timed again.
-    pub fn should_begin_again(&self, status: Status) -> bool {
-        let has_used_up_time = status == Status::MaxSeconds && self.state.k <= WARM_UP_STEPS;
-        self.has_warmed_up() || (self.is_first_attempt && has_used_up_time)
+    /// Whether the iteration before this one had solved the problem.
+    #[cold]
+    fn was_at_solution(&mut self) -> bool {
+        let Some(z) = self.state.previous() else { return false };
+        let point = Point::alone(z, self.state.k - 1);
+        self.meter.forget();
+        let is_solved = self.judge.is_solved(&mut self.meter, &self.gauges[0], point);
+        self.meter.forget();
+        is_solved
     }
 
-    /// Ends a run that was halted, without calling anything that may halt it again.
-    pub fn cut_short(&mut self) -> Snapshot {
-        let effort = self.effort();
-        if effort.iterations > 0 && !self.tracer.has_closed(effort.iterations) {
-            self.tracer.close(effort.clone());
+    /// Ends the run without its last step. A failure in a step beyond the budget is still reported.
+    #[cold]
+    fn end_one_step_back(&mut self, stop: Stop) -> Stop {
+        let has_failed = stop != Stop::Precision && self.oracle.failure().is_some();
+        if has_failed && self.was_at_solution() {
+            return self.end_one_step_back(Stop::Precision);
         }
-        let residual = Real(if effort.iterations > 0 { self.counted.value } else { f64::NAN });
-        Snapshot { effort, residual, objective: None, feasibility: None }
+        self.state.rewind();
+        self.meter.forget();
+        let is_measured = self.measured.iteration == self.state.k;
+        let value = if is_measured { self.measured.value } else { self.read_metric() };
+        if !self.tracer.has_closed(self.state.k) {
+            self.record(value, true);
+        }
+        if self.has_diverged(value, true) {
+            Stop::Diverged
+        } else if has_failed {
+            Stop::Failed
+        } else if self.has_skipped && self.note_hits(value) {
+            Stop::Converged
+        } else {
+            stop
+        }
     }
 
     #[inline(always)]
     fn record(&mut self, value: f64, is_last: bool) {
-        self.tracer.observe(0, value);
         let k = self.state.k;
+        self.measured = Measured { iteration: k, value };
+        self.tracer.observe(0, value);
         if k >= self.tracer.next_sample || is_last {
             observe_others(&mut self.tracer, &mut self.meter, &self.gauges, self.state.point());
             if k == self.tracer.next_end || is_last {
@@ -240,49 +235,47 @@ impl Run<'_> {
         }
     }
 
-    /// Ends the run at its last iteration within the budget, unless the step beyond it broke down.
-    fn end_before_last_step(&mut self, status: Status) -> (Status, Snapshot) {
-        let Counted { iterations, seconds, counts, mut value } = std::mem::take(&mut self.counted);
-        let mut effort = self.effort_of(iterations, seconds, counts.values().collect());
-        let point = Point::alone(&self.state.previous, effort.iterations);
-        if effort.iterations == 0 || self.has_skipped {
-            value = self.meter.read(&self.gauges[0], point).unwrap_or(f64::NAN);
+    #[inline(never)]
+    fn effort(&mut self) -> Effort {
+        let (seconds, counts) = match self.state.rewound() {
+            Some(kept) => (kept.seconds, &kept.counts),
+            None => (self.clock.seconds(self.state.k, &self.oracle), self.oracle.counts()),
+        };
+        let values: Vec<f64> = counts.values().collect();
+        if self.count_names.len() < values.len() {
+            self.count_names = self.oracle.count_names().map(String::from).collect();
         }
-        if status == Status::MaxSeconds {
-            // It is the point that the method has to show when the time is up.
-            effort.seconds = self.budget.seconds;
-        }
-        if !self.tracer.has_closed(effort.iterations) {
-            self.tracer.observe(0, value);
-            observe_others(&mut self.tracer, &mut self.meter, &self.gauges, point);
+        Effort { iterations: self.state.k, seconds, names: self.count_names.clone(), values }
+    }
+
+    fn snapshot(&mut self, value: f64) -> Snapshot {
+        let effort = self.effort();
+        self.meter.snapshot(effort, value, self.state.point().z)
+    }
+
+    /// Where the run has ended.
+    pub fn last(&mut self) -> Snapshot {
+        self.snapshot(self.measured.value)
+    }
+
+    /// Ends a run that was halted, without calling anything that may halt it again.
+    pub fn cut_short(&mut self) -> Snapshot {
+        let effort = self.effort();
+        if effort.iterations > 0 && !self.tracer.has_closed(effort.iterations) {
             self.tracer.close(effort.clone());
         }
-        let status = match () {
-            () if self.judge.has_diverged(&mut self.meter, point) => Status::Diverged,
-            () if self.oracle.failure().is_some() => Status::Failed,
-            () => status,
-        };
-        (status, self.meter.snapshot(effort, value, point.z))
+        Snapshot { effort, residual: Real(self.measured.value), objective: None, feasibility: None }
     }
 
     /// For a formula that is much nearer a solution than its tangent residual shows.
-    pub fn hint(&mut self, status: Status, last: &Snapshot, spec: &MethodSpec) -> Option<String> {
-        let is_tangent = matches!(
-            self.gauges[0].reading,
-            Reading::Builtin(
-                Metric::TangentResidual | Metric::PrimalResidual | Metric::DualResidual
-            )
-        );
-        if !is_tangent
-            || !self.meter.has_closed_form
-            || status == Status::Converged
-            || status.is_broken()
-        {
+    pub fn hint(&mut self, spec: &MethodSpec) -> Option<String> {
+        let is_tangent = self.gauges[0].builtin().is_some_and(|metric| metric.is_residual());
+        if !is_tangent || !self.meter.has_closed_form {
             return None;
         }
         let better = spec.typed.as_ref()?.formula.better_output()?;
-        self.meter.forget();
-        (last.residual.0 > 10.0 * self.meter.step_length(1.0, self.state.point())).then(|| {
+        let fixed_point_residual = self.meter.step_length(1.0, self.state.point());
+        (self.measured.value > 10.0 * fixed_point_residual).then(|| {
             format!("the measured point is not a value of J, so its tangent residual may stay large or infinite; try `output = \"{better}\"`")
         })
     }

@@ -32,6 +32,10 @@ impl Gauge {
         Self { name: name.into(), reading, needs_previous_point: false, floor: 0.0 }
     }
 
+    pub(super) fn builtin(&self) -> Option<Metric> {
+        if let Reading::Builtin(metric) = self.reading { Some(metric) } else { None }
+    }
+
     pub(super) fn compile(
         measure: &Measure,
         scope: &Scope,

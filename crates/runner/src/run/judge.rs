@@ -1,34 +1,27 @@
-//! Decides whether a point has converged or diverged. A small metric alone need not mean the first.
-//!
-//! Residuals here are the lengths of forward-backward steps with `γ = 1/L`, so no decision depends
-//! on the scale of `F`.
+//! Decides whether a point has met a tolerance. A small metric alone need not mean that.
 
-use super::defect::natural_step;
-use super::gauge::{Gauge, Reading};
-use super::meter::{Meter, Point};
+use super::gauge::Gauge;
+use super::meter::{Meter, Point, is_finite};
+use super::yardstick::{FAR_OUT, Residuals, SOLVED, Yardstick};
 use crate::config::Rules;
 use crate::metric::{Better, Metric};
-use crate::store::{Ending, Guard, Real};
-use monobench_methods::kernels::norm;
+use crate::store::Guard;
 
-/// A point this many times larger than the start and its first step has run away.
-const RUNAWAY: f64 = 1e12;
-/// What rounding leaves of a point's accuracy, as a share of its norm.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// A run whose residual fell less than this is not at the level of rounding, however large its point.
-const NEARLY_SOLVED: f64 = 1e-6;
+/// However loose the tolerance, the guard wants the residual to fall to this share of the first.
+const LEAST_FALL: f64 = 0.1;
 
 struct Threshold {
     /// As the config has it.
     tolerance: f64,
     /// In the units of the metric, times its sign.
     metric: f64,
-    /// The largest residual that the guard lets pass.
-    residual: f64,
+    /// The largest residual that the guard lets pass, as a share of the first.
+    residual_share: f64,
 }
 
 pub(super) struct Judge {
     pub guard: Guard,
+    pub yardstick: Yardstick,
     /// The metric at the start.
     pub initial: Option<f64>,
     pub was_held_back: bool,
@@ -41,24 +34,28 @@ pub(super) struct Judge {
     next: f64,
     /// The factor that makes less of the metric better.
     sign: f64,
+    /// A metric above this rules out that its point is a solution.
+    solved_level: f64,
     /// For a metric that is a difference of points, the step that this is divided by.
     difference_step: Option<f64>,
     measures_movement: bool,
-    step: f64,
-    first_residual: f64,
-    /// What the metric would be at the start, if it were as telling as the residual.
-    unit: f64,
-    size: f64,
 }
 
-fn guard(gauge: &Gauge, meter: &Meter) -> Guard {
-    let metric = match gauge.reading {
-        _ if meter.has_kkt_error => return Guard::KktError,
-        Reading::Builtin(Metric::PrimalResidual) if meter.split.is_none() => {
-            Metric::TangentResidual
-        }
-        Reading::Builtin(metric) => metric,
-        _ => return Guard::Residual,
+/// What must hold beside a small value of `gauge` for the point to be near a solution.
+fn needed_guard(gauge: &Gauge, better: Option<Better>, meter: &Meter) -> Guard {
+    if !meter.problem.has_resolvent() {
+        return Guard::Inapplicable;
+    }
+    if better.is_some() {
+        return Guard::Level;
+    }
+    if meter.has_kkt_error {
+        return Guard::KktError;
+    }
+    let metric = match gauge.builtin() {
+        Some(Metric::PrimalResidual) if meter.split.is_none() => Metric::TangentResidual,
+        Some(metric) => metric,
+        None => return Guard::Residual,
     };
     match metric {
         Metric::TangentResidual if meter.has_closed_form => Guard::Needless,
@@ -69,65 +66,83 @@ fn guard(gauge: &Gauge, meter: &Meter) -> Guard {
     }
 }
 
-/// A `residual` in the units of a built-in metric.
-fn in_units_of(metric: Metric, residual: f64, step: f64) -> f64 {
-    match metric {
-        Metric::Gap | Metric::ObjectiveError | Metric::Complementarity => {
-            residual * residual / step
-        }
-        Metric::Velocity | Metric::PrimalVelocity | Metric::DualVelocity | Metric::Distance => {
-            residual
-        }
-        _ => residual / step,
+/// The share of the first residual that goes with a metric's fall to `share` of its unit. Gaps and
+/// errors of the objective can be as small as the residual squared, so this is `min(2√share, 0.1)`.
+fn allowed_share(share: f64) -> f64 {
+    (2.0 * share.sqrt()).min(LEAST_FALL)
+}
+
+/// The metric at the start.
+#[derive(Clone, Copy)]
+struct FirstValue {
+    value: Option<f64>,
+    /// What it would be if it were as telling as the residual.
+    unit: f64,
+    is_users: bool,
+}
+
+impl FirstValue {
+    fn new(gauge: &Gauge, value: Option<f64>, residuals: Option<Residuals>) -> Self {
+        let unit = match (gauge.builtin(), residuals) {
+            (Some(metric), Some(residuals)) => residuals.in_units_of(metric, residuals.first),
+            _ => value.map(f64::abs).filter(|size| size.is_normal()).unwrap_or(1.0),
+        };
+        Self { value, unit, is_users: gauge.builtin().is_none() }
     }
+
+    /// A metric that starts at zero says nothing of progress, so the residual must then meet the tolerance.
+    fn relative(self, tolerance: f64) -> Threshold {
+        let metric = tolerance * self.value.unwrap_or(0.0).abs();
+        let residual_share =
+            if metric == 0.0 { tolerance } else { allowed_share(tolerance).max(tolerance) };
+        Threshold { tolerance, metric, residual_share }
+    }
+
+    /// As [`FirstValue::relative`], for a tolerance in the metric's own units.
+    fn absolute(self, tolerance: f64, sign: f64) -> Threshold {
+        let residual_share = if self.is_users && self.value == Some(0.0) {
+            tolerance.min(LEAST_FALL)
+        } else {
+            allowed_share(tolerance / self.unit)
+        };
+        Threshold { tolerance, metric: sign * tolerance, residual_share }
+    }
+}
+
+/// Whether a difference of points of this size, over `step`, can show something as small as `limit`,
+/// or else the tangent residual confirms it.
+fn can_resolve(meter: &mut Meter, point: Point, step: f64, limit: f64) -> bool {
+    let largest = point.z.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
+    let half_an_ulp = f64::EPSILON / 2.0 * largest;
+    half_an_ulp / step <= limit || meter.is_tangent_within(point, limit)
 }
 
 impl Judge {
     pub fn new(rules: &Rules, gauge: &Gauge, meter: &mut Meter, start: &[f64]) -> Self {
-        let needed = match rules.metric.better {
-            _ if !meter.problem.has_resolvent() => Guard::Inapplicable,
-            Some(_) => Guard::Level,
-            None => guard(gauge, meter),
-        };
+        let needed = needed_guard(gauge, rules.metric.better, meter);
         let sign = Better::sign(rules.metric.better);
         let initial = meter.initial(gauge);
-        meter.forget();
-        let (mut step, mut first_residual) = (f64::NAN, f64::NAN);
-        if needed != Guard::Inapplicable {
-            step = natural_step(meter.problem, start);
-            first_residual = meter.step_length(step, Point::alone(start, 0));
-        }
-        let unit = match gauge.reading {
-            Reading::Builtin(metric) => in_units_of(metric, first_residual, step),
-            _ => initial.map(f64::abs).filter(|size| size.is_normal()).unwrap_or(1.0),
-        };
-        let difference_step = match (needed, &gauge.reading) {
-            (Guard::Certificate, _) => Some(meter.certificate_step()),
-            (_, Reading::Builtin(Metric::FixedPointResidual)) => Some(1.0),
-            _ => None,
-        };
-        let threshold = |&tolerance: &f64| {
-            let metric = if rules.is_relative {
-                tolerance * initial.unwrap_or(0.0).abs()
-            } else {
-                sign * tolerance
-            };
-            // Gaps and errors of the objective can be as small as the residual squared.
-            let share = match (rules.is_relative, metric) {
-                // A metric that starts at zero says nothing of progress.
-                (true, 0.0) => tolerance,
-                _ if initial == Some(0.0) && !matches!(gauge.reading, Reading::Builtin(_)) => {
-                    tolerance.min(0.1)
-                }
-                (true, _) => (2.0 * tolerance.sqrt()).min(0.1).max(tolerance),
-                (false, _) => (2.0 * (tolerance / unit).sqrt()).min(0.1),
-            };
-            let residual = (share * first_residual).max(ROUNDING * norm(start));
-            Threshold { tolerance, metric, residual }
+        let yardstick = Yardstick::new(meter, start);
+        let first = FirstValue::new(gauge, initial, yardstick.residuals);
+        let threshold = |&tolerance: &f64| match rules.is_relative {
+            true => first.relative(tolerance),
+            false => first.absolute(tolerance, sign),
         };
         let thresholds: Vec<Threshold> = rules.tolerances.iter().map(threshold).collect();
+        let solved_level = match (gauge.builtin(), yardstick.residuals) {
+            (Some(metric), Some(residuals)) if metric.needs_resolvent() => {
+                residuals.in_units_of(metric, residuals.share(SOLVED))
+            }
+            _ => f64::INFINITY,
+        };
+        let difference_step = match (needed, gauge.builtin()) {
+            (Guard::Certificate, _) => Some(meter.certificate_step()),
+            (_, Some(Metric::FixedPointResidual)) => Some(1.0),
+            _ => None,
+        };
         Self {
             guard: if rules.is_guarded { needed } else { Guard::Off },
+            yardstick,
             initial,
             was_held_back: false,
             crossings: Vec::new(),
@@ -135,12 +150,9 @@ impl Judge {
             thresholds,
             met: 0,
             sign,
+            solved_level,
             difference_step,
             measures_movement: gauge.needs_previous_point,
-            step,
-            first_residual,
-            unit,
-            size: 1.0 + norm(start) + first_residual,
         }
     }
 
@@ -154,144 +166,74 @@ impl Judge {
         self.sign * value <= self.next
     }
 
-    /// Whether the tangent residual, which is no difference of points, is at most `limit`.
-    fn is_tangent_within(meter: &mut Meter, point: Point, limit: f64) -> bool {
-        meter.has_closed_form
-            && meter
-                .measure(Metric::TangentResidual, point)
-                .is_some_and(|residual| residual <= limit)
+    /// Whether a point at which the metric is `value` can pass [`Judge::is_solved`].
+    #[inline]
+    pub fn may_be_solved(&self, value: f64) -> bool {
+        value <= self.solved_level || value.is_nan()
     }
 
-    /// Whether the point has overflowed or turned NaN, or has grown so far that its rounding hides
-    /// its residual.
-    pub fn has_diverged(&self, meter: &mut Meter, point: Point) -> bool {
-        if meter.has_blown_up(point) {
-            return true;
+    /// Whether `point` solves the problem, whatever the tolerances. Without residuals, the metric decides.
+    pub fn is_solved(&self, meter: &mut Meter, gauge: &Gauge, point: Point) -> bool {
+        let value = meter.read(gauge, point).unwrap_or(f64::NAN);
+        match self.yardstick.residuals {
+            Some(residuals) => self.may_be_solved(value) && residuals.show_solution(meter, point),
+            None => self.initial.is_some_and(|initial| value.abs() <= SOLVED * initial.abs()),
         }
-        let size = norm(point.z);
-        meter.problem.has_resolvent()
-            && size > RUNAWAY * self.size
-            && meter.step_length(self.step, point) < f64::EPSILON * size
-            && !Self::is_tangent_within(
-                meter,
-                point,
-                NEARLY_SOLVED * self.first_residual / self.step,
-            )
     }
 
-    /// Whether a difference of points of this size, over `step`, can show something as small as
-    /// `limit`, or the tangent residual confirms it.
-    fn can_resolve(meter: &mut Meter, point: Point, step: f64, limit: f64) -> bool {
-        let largest = point.z.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
-        f64::EPSILON / 2.0 * largest / step <= limit || Self::is_tangent_within(meter, point, limit)
+    fn has_small_residual(
+        &self,
+        residuals: Residuals,
+        meter: &mut Meter,
+        point: Point,
+        threshold: &Threshold,
+    ) -> bool {
+        let mut limit = residuals.share(threshold.residual_share);
+        // An iteration that leaves the point where it is shows nothing of the method's pace.
+        if self.measures_movement && point.previous == Some(point.z) {
+            limit = limit.min(threshold.metric);
+        }
+        meter.step_length(residuals.step, point) <= limit
+            && can_resolve(meter, point, residuals.step, limit / residuals.step)
     }
 
     fn passes_guard(&self, meter: &mut Meter, point: Point, threshold: &Threshold) -> bool {
+        let Some(residuals) = self.yardstick.residuals else { return true };
         let is_near = match self.guard {
             Guard::Off | Guard::Level | Guard::Inapplicable => return true,
             Guard::Needless => true,
-            Guard::KktError => meter
-                .measure(Metric::KktError, point)
-                .is_some_and(|error| error <= threshold.tolerance),
+            Guard::KktError => {
+                let error = meter.measure(Metric::KktError, point);
+                error.is_some_and(|error| error <= threshold.tolerance)
+            }
             // At its own step, the certificate implies this if L is true.
             Guard::Certificate => {
-                let step = meter.certificate_step().min(self.step);
+                let step = meter.certificate_step().min(residuals.step);
                 meter.step_length(step, point) / step <= 2.0 * threshold.metric
             }
-            Guard::Residual => {
-                // An iteration that leaves the point where it is shows nothing of the method's pace.
-                let is_idle = self.measures_movement && point.previous == Some(point.z);
-                let limit = if is_idle {
-                    threshold.residual.min(threshold.metric)
-                } else {
-                    threshold.residual
-                };
-                meter.step_length(self.step, point) <= limit
-                    && Self::can_resolve(meter, point, self.step, limit / self.step)
-            }
+            Guard::Residual => self.has_small_residual(residuals, meter, point, threshold),
         };
-        is_near
-            && self
-                .difference_step
-                .is_none_or(|step| Self::can_resolve(meter, point, step, threshold.metric))
+        let Some(step) = self.difference_step else { return is_near };
+        is_near && can_resolve(meter, point, step, threshold.metric)
     }
 
     /// For a `value` that [`Judge::is_within_next`]: whether that counts. If so, moves on to the
     /// next tolerance.
     pub fn confirms(&mut self, meter: &mut Meter, point: Point, value: f64) -> bool {
-        let crossed = self
-            .thresholds
-            .iter()
-            .take_while(|threshold| self.sign * value <= threshold.metric)
-            .count();
-        self.crossings.resize(crossed.max(self.crossings.len()), point.iteration);
+        let is_crossed = |threshold: &&Threshold| self.sign * value <= threshold.metric;
+        let crossed = self.thresholds.iter().take_while(is_crossed).count();
+        if crossed > self.crossings.len() {
+            self.crossings.resize(crossed, point.iteration);
+        }
         if !self.passes_guard(meter, point, &self.thresholds[self.met]) {
             self.was_held_back = true;
             return false;
         }
-        if self.has_diverged(meter, point) {
+        if !is_finite(point.z) || self.yardstick.has_run_away(meter, point, FAR_OUT) {
             return false;
         }
         self.met += 1;
         self.next = self.thresholds.get(self.met).map_or(f64::NAN, |threshold| threshold.metric);
         true
-    }
-
-    /// What rounding alone can make the metric show near `point`, where it is `value`.
-    fn rounding_of(&self, meter: &mut Meter, gauge: &Gauge, point: Point, value: f64) -> f64 {
-        let blur = ROUNDING * norm(point.z);
-        match gauge.reading {
-            Reading::Builtin(Metric::FixedPointResidual) => blur.max(blur / self.step),
-            Reading::Builtin(
-                Metric::Gap | Metric::ObjectiveError | Metric::Complementarity | Metric::KktError,
-            )
-            | Reading::Formula(_)
-            | Reading::Registered(_) => {
-                let nudge =
-                    |(i, z): (usize, &f64)| z * (1.0 + ROUNDING * (1.0 + i as f64).sin().signum());
-                let nudged: Vec<f64> = point.z.iter().enumerate().map(nudge).collect();
-                meter.forget();
-                let shown = meter.read(gauge, Point::alone(&nudged, point.iteration));
-                meter.forget();
-                shown
-                    .map(|shown| (shown - value).abs())
-                    .filter(|change| change.is_finite())
-                    .unwrap_or(0.0)
-            }
-            Reading::Builtin(metric) => in_units_of(metric, blur, self.step),
-            _ => 0.0,
-        }
-    }
-
-    /// How far the last `value` of a run can be trusted.
-    pub fn ending(
-        &self,
-        meter: &mut Meter,
-        gauge: &Gauge,
-        point: Point,
-        value: f64,
-    ) -> Option<Ending> {
-        if !meter.problem.has_resolvent() {
-            return None;
-        }
-        meter.forget();
-        let residual = meter.step_length(self.step, point) + f64::EPSILON * norm(point.z);
-        let share = Some(residual / self.first_residual).filter(|share| share.is_finite())?;
-        // The guard on a tolerance, solved for the tolerance.
-        let least = match self.guard {
-            Guard::Residual if self.measures_movement && value == 0.0 => residual,
-            Guard::Residual => self.unit * share.min(1.0).powi(2) / 4.0,
-            Guard::KktError => meter
-                .measure(Metric::KktError, point)
-                .map_or(0.0, |error| self.unit * error.min(1.0).powi(2) / 4.0),
-            _ => 0.0,
-        };
-        let rounding =
-            if share <= NEARLY_SOLVED { self.rounding_of(meter, gauge, point, value) } else { 0.0 };
-        Some(Ending {
-            residual_share: Real(share),
-            least_value: Real(least),
-            rounding: Real(rounding),
-        })
     }
 }

@@ -6,7 +6,7 @@ use super::stopwatch::timed;
 use crate::metric::Metric;
 use crate::store::{Effort, Real, Snapshot};
 use monobench_methods::kernels::{distance, norm_squared, sum, with_scratch};
-use monobench_methods::{Oracle, Problem, Solver, Vector};
+use monobench_methods::{Oracle, Problem, Vector};
 use std::ops::Range;
 
 /// The measured point, and `F` at it if the method has that.
@@ -17,14 +17,20 @@ pub(super) struct Point<'a> {
     /// The point one iteration earlier, if it was kept.
     pub previous: Option<&'a [f64]>,
     pub iteration: u64,
-    /// Whose variables can be watched.
-    pub solver: Option<&'a dyn Solver>,
+    /// The method's watched variables, by name.
+    pub watched: &'a [(String, f64)],
 }
 
 impl<'a> Point<'a> {
     pub fn alone(z: &'a [f64], iteration: u64) -> Self {
-        Self { z, f: None, previous: None, iteration, solver: None }
+        Self { z, f: None, previous: None, iteration, watched: &[] }
     }
+}
+
+/// Whether `vector` has no NaN, and a norm that does not overflow.
+#[inline]
+pub(super) fn is_finite(vector: &[f64]) -> bool {
+    norm_squared(vector).is_finite()
 }
 
 pub(super) struct Meter<'a> {
@@ -66,6 +72,11 @@ impl<'a> Meter<'a> {
             operator_seconds: None,
             residual_squared: None,
         }
+    }
+
+    /// Empty if none is known.
+    pub fn solution(&self) -> &'a [f64] {
+        self.solution.map_or(&[], |solution| &solution.point)
     }
 
     /// Whether the problem has the metric of `gauge`.
@@ -119,7 +130,7 @@ impl<'a> Meter<'a> {
     }
 
     #[inline]
-    fn operator<'b>(&'b mut self, point: Point<'b>) -> &'b [f64] {
+    pub fn operator<'b>(&'b mut self, point: Point<'b>) -> &'b [f64] {
         point.f.unwrap_or_else(|| {
             if !std::mem::replace(&mut self.has_f, true) {
                 self.compute_operator(point.z);
@@ -201,7 +212,7 @@ impl<'a> Meter<'a> {
             _ if gauge.needs_previous_point && point.previous.is_none() => f64::NAN,
             Reading::Builtin(metric) => self.measure(*metric, point)?,
             Reading::Formula(function) => {
-                let solution = self.solution.map_or(&[][..], |solution| &solution.point);
+                let solution = self.solution();
                 let arguments = [point.z, self.start, point.previous.unwrap_or_default(), solution];
                 let optimum =
                     self.solution.and_then(|solution| solution.objective).unwrap_or(f64::NAN);
@@ -214,7 +225,8 @@ impl<'a> Meter<'a> {
             }
             Reading::Registered(function) => function(self.problem, point.z),
             Reading::Watched => {
-                point.solver.and_then(|solver| solver.watched(&gauge.name)).unwrap_or(f64::NAN)
+                let watched = point.watched.iter().find(|(name, _)| *name == gauge.name);
+                watched.map_or(f64::NAN, |(_, value)| *value)
             }
             Reading::Unavailable(_) => return None,
         };
@@ -252,9 +264,14 @@ impl<'a> Meter<'a> {
         })
     }
 
-    /// Whether the point or `F` at it has overflowed or turned NaN.
-    pub fn has_blown_up(&mut self, point: Point) -> bool {
-        !(norm_squared(point.z).is_finite() && norm_squared(self.operator(point)).is_finite())
+    pub fn has_finite_operator(&mut self, point: Point) -> bool {
+        is_finite(self.operator(point))
+    }
+
+    /// Whether the tangent residual, which is no difference of points, is at most `limit`.
+    pub fn is_tangent_within(&mut self, point: Point, limit: f64) -> bool {
+        self.has_closed_form
+            && self.measure(Metric::TangentResidual, point).is_some_and(|value| value <= limit)
     }
 
     pub fn snapshot(&self, effort: Effort, residual: f64, z: &[f64]) -> Snapshot {

@@ -15,11 +15,14 @@ mod prepared;
 mod reference;
 mod scheduler;
 mod solution;
+mod state;
+mod stop;
 mod stopwatch;
 mod task;
 mod tracer;
 mod trails;
 mod vetting;
+mod yardstick;
 
 pub(crate) use gauge::{Gauge, Reading};
 pub(crate) use instances::Instances;

@@ -3,7 +3,7 @@
 //! Where it can, an interior-point or direct solver finds the solution, so that no contestant
 //! chooses it. First-order steps from there only polish its last digits.
 
-use super::defect::{Defect, natural_step};
+use super::defect::{Defect, natural_step, operator_at};
 use crate::store::{Real, Reference};
 use monobench_methods::kernels::{distance, norm};
 use monobench_methods::{Direct, Oracle, Problem, Settings, Solver, builtin};
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
     fn from_origin(problem: &'a dyn Problem, is_stopped: &'a dyn Fn(f64) -> bool) -> Self {
         let mut origin = vec![0.0; problem.dim()];
         problem.admit_start(&mut origin);
-        let step = natural_step(problem, &origin);
+        let step = natural_step(problem, &origin, &operator_at(problem, &origin));
         let best = Defect::at(problem, step, &origin);
         let first_residual = best.residual;
         let milestones = vec![(origin, first_residual)];

@@ -1,6 +1,6 @@
 //! The solution that metrics are taken against, and how far it can be trusted.
 
-use super::defect::{Defect, natural_step};
+use super::defect::{Defect, natural_step, operator_at};
 use super::reference::VERIFIED;
 use crate::metric::Metric;
 use crate::store::{Real, Reference, ReferenceQuality};
@@ -34,8 +34,9 @@ impl Solution {
                 ..Self::default()
             };
         }
-        let step = natural_step(problem, &point);
-        let defect = Defect::at(problem, step, &point);
+        let f = operator_at(problem, &point);
+        let step = natural_step(problem, &point, &f);
+        let defect = Defect::given(problem, step, &point, f);
         let size = norm(&point).max(step * norm(&defect.f));
         let is_exact = defect.residual <= EXACT * size;
         let kkt_error = problem.program().and_then(|program| program.kkt_error(&point, &defect.f));
@@ -47,7 +48,7 @@ impl Solution {
             is_verified,
             absence: None,
         };
-        let solution = Self::computed(problem, reference);
+        let solution = Self::measured(problem, reference, step, defect);
         if is_exact {
             Self { quality: None, objective_error: 0.0, distance: 0.0, ..solution }
         } else {
@@ -56,9 +57,15 @@ impl Solution {
     }
 
     pub(super) fn computed(problem: &dyn Problem, reference: Reference) -> Self {
+        let f = operator_at(problem, &reference.point);
+        let step = natural_step(problem, &reference.point, &f);
+        let defect = Defect::given(problem, step, &reference.point, f);
+        Self::measured(problem, reference, step, defect)
+    }
+
+    /// `defect` is that of the reference's point, with `step`.
+    fn measured(problem: &dyn Problem, reference: Reference, step: f64, defect: Defect) -> Self {
         let Reference { point, source, sensitivity, is_verified, .. } = reference;
-        let step = natural_step(problem, &point);
-        let defect = Defect::at(problem, step, &point);
         let objective = problem.program().map(|program| program.objective(&point));
         // To first order, each entry's defect changes the objective by its product with the
         // multiplier or the slope that goes with it.
@@ -66,14 +73,13 @@ impl Solution {
             movement.abs() * (z.abs() / step + f.abs())
         });
         let rounding = |size: f64| 4.0 * f64::EPSILON * size.abs();
-        let residual = Real(Defect::at(problem, 1.0, &point).residual);
+        let residual = Real(Defect::given(problem, 1.0, &point, defect.f.clone()).residual);
         Self {
             objective_error: 2.0 * first_order
                 + defect.residual / step
                 + rounding(objective.unwrap_or(0.0)),
             distance: sensitivity.0 * defect.residual / step + rounding(norm(&point)),
             quality: Some(ReferenceQuality { source, residual, is_verified }),
-
             f: defect.f,
             objective,
             point,

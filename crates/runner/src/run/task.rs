@@ -1,20 +1,22 @@
 //! One run, from its settings to its record.
 
 use super::budget::Budget;
-use super::clock::Clock;
-use super::driver::{Counted, Run, State};
+use super::clock::{Clock, WARM_UP_STEPS};
+use super::driver::{Measured, Run};
 use super::gauge::{Gauge, Reading};
 use super::history::{in_original_units, telling};
 use super::judge::Judge;
 use super::meter::Meter;
 use super::pictures::pictures;
 use super::solution::Solution;
+use super::state::State;
+use super::stop::Stop;
 use super::tracer::Tracer;
 use super::trails::{Tracker, plane};
 use crate::config::{MethodSpec, Rules};
 use crate::observer::IterateSink;
-use crate::store::{Real, Record, RunResult, Scenes, Snapshot, Status};
-use monobench_methods::{Constant, Halt, Oracle, Problem, StartError, Vector};
+use crate::store::{Real, Record, RunResult, Scenes, Status};
+use monobench_methods::{Constant, Halt, Oracle, Problem, StartError};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -65,15 +67,15 @@ impl Task<'_> {
 
     /// The record, and what ended the run from inside, if anything did after its set-up.
     pub fn run(&self) -> (Record, Option<Halt>) {
-        let mut is_first_attempt = self.is_interpreted;
+        let mut may_begin_again = self.is_interpreted;
         loop {
-            let (mut run, facts) = match self.begin(is_first_attempt) {
+            let (mut run, facts) = match self.begin(may_begin_again) {
                 Ok(begun) => begun,
                 Err((status, message)) => return (Record::without_steps(status, message), None),
             };
             match Halt::catch(|| run.iterate()) {
-                Ok((status, _)) if run.should_begin_again(status) => is_first_attempt = false,
-                Ok((status, last)) => return (self.conclude(run, facts, status, last), None),
+                Ok(stop) if self.should_begin_again(&run, stop) => may_begin_again = false,
+                Ok(stop) => return (self.conclude(run, facts, stop), None),
                 Err(halt @ Halt::Unsupported(_)) => return (Record::halted(&halt), None),
                 Err(halt) => {
                     let result = RunResult {
@@ -95,8 +97,16 @@ impl Task<'_> {
         }
     }
 
+    /// Whether a run should be timed anew, as a compilation may have taken its time. Work that is the
+    /// method's own, such as a factorisation, is then done and timed again.
+    fn should_begin_again(&self, run: &Run, stop: Stop) -> bool {
+        let is_out_of_time = stop.status(&self.rules.limits).0 == Status::MaxSeconds;
+        let has_just_begun = run.may_begin_again && run.state.k < WARM_UP_STEPS;
+        stop == Stop::Compiled || (has_just_begun && is_out_of_time)
+    }
+
     /// The run before its first step, and what is known of its result by then.
-    fn begin(&self, is_first_attempt: bool) -> Result<(Run<'_>, RunResult), (Status, String)> {
+    fn begin(&self, may_begin_again: bool) -> Result<(Run<'_>, RunResult), (Status, String)> {
         let Self { problem, rules, start, spec, .. } = *self;
         let mut meter = Meter::new(problem, self.solution, start);
         let gauges = self.offered(&mut meter).map_err(|reason| (Status::Unsupported, reason))?;
@@ -110,7 +120,8 @@ impl Task<'_> {
             })?;
         let lipschitz =
             self.lipschitz.or(problem.lipschitz()).map(|lipschitz| ("lipschitz".into(), lipschitz));
-        let is_residual = |gauge: &Gauge| matches!(gauge.reading, Reading::Builtin(metric) if metric.is_residual());
+        let is_residual =
+            |gauge: &Gauge| gauge.builtin().is_some_and(|metric| metric.is_residual());
         let judge = Judge::new(rules, &gauges[0], &mut meter, start);
         let facts = RunResult {
             derived: started
@@ -132,7 +143,7 @@ impl Task<'_> {
             Some(sink) => telling(started.solver, sink, problem, start),
             None => started.solver,
         };
-        let budget = Budget::new(rules, &spec.method, problem, &mut oracle);
+        let budget = Budget::new(&rules.limits, &mut oracle);
         let has_cheap_steps = problem.finite_sum().is_some_and(|sum| sum.share() < CHEAP_SHARE);
         let solution = self.solution.and_then(Solution::trusted_point);
         let trackers = rules
@@ -141,34 +152,22 @@ impl Task<'_> {
             .iter()
             .filter_map(|&coordinates| Tracker::new(coordinates, problem, start, solution));
         let run = Run {
-            is_first_attempt,
+            may_begin_again,
             trackers: trackers.collect(),
-            state: State {
-                k: 0,
-                solver,
-                previous: if budget.can_be_exceeded
-                    || gauges.iter().any(|gauge| gauge.needs_previous_point)
-                {
-                    start.into()
-                } else {
-                    Vector::default()
-                },
-                has_previous: false,
-                is_exact: !oracle.is_noisy(),
-            },
+            state: State::new(solver, start, &spec.watch, &gauges, !oracle.is_noisy()),
             oracle,
             clock: Clock::new(!self.is_interpreted && self.sink.is_none()),
             judge,
             tracer: Tracer::new(gauges.iter().map(|gauge| gauge.name.clone()).collect()),
-            always_keeps_previous: budget.can_be_exceeded
-                || gauges[0].needs_previous_point
-                || !rules.tolerances.is_empty(),
+            keeps_every_iteration: budget.can_be_overshot()
+                || has_cheap_steps
+                || gauges.iter().any(|gauge| gauge.needs_previous_point),
             next_check: (has_cheap_steps && rules.metric.has_value_at_start()).then_some(0.0),
             has_skipped: false,
-            counted: Counted::default(),
+            measured: Measured::NOTHING,
             count_names: Arc::default(),
             hits: Vec::new(),
-            stop: self.stop,
+            interruption: self.stop,
             budget,
             meter,
             gauges,
@@ -191,8 +190,14 @@ impl Task<'_> {
         }
     }
 
-    fn conclude(&self, mut run: Run, facts: RunResult, status: Status, last: Snapshot) -> Record {
-        let mut cautions = Vec::from_iter(run.hint(status, &last, self.spec));
+    fn conclude(&self, mut run: Run, mut facts: RunResult, stop: Stop) -> Record {
+        let (status, limit) = stop.status(&self.rules.limits);
+        let last = run.last();
+        let is_short = status != Status::Converged && !status.is_broken();
+        let mut cautions = Vec::from_iter(is_short.then(|| run.hint(self.spec)).flatten());
+        if stop == Stop::Precision {
+            facts.method_notes.push("it solved the problem and then broke down, as a division of 0 by 0 does, so it ends at its last finite point".into());
+        }
         if run.oracle.has_guessed_offset() {
             cautions.push("it calls both `A` and `Fy`, so whether `prox_g` adds the term in b depends on which came last; call `prox_g_with_b` after `A`, and `prox_g_without_b` after `Fy`".into());
         }
@@ -200,15 +205,15 @@ impl Task<'_> {
         if is_refuted {
             cautions.push("it diverged within its proven range, so the problem has no solution, or is not what it states; check `lipschitz` and monotonicity".into());
         }
-        let point = run.state.point_after(last.effort.iterations);
-        let ending = match status.is_broken() {
-            true => None,
-            false => run.judge.ending(&mut run.meter, &run.gauges[0], point, last.residual.0),
-        };
+        let point = run.state.point();
+        let residuals = run.judge.yardstick.residuals.filter(|_| !status.is_broken());
+        let ending = residuals.and_then(|residuals| {
+            residuals.ending(&mut run.meter, &run.gauges[0], point, last.residual.0)
+        });
         let result = RunResult {
             status,
             message: run.oracle.failure().filter(|_| status == Status::Failed).map(String::from),
-            limit: run.budget.reached().filter(|_| status == Status::MaxCount),
+            limit: limit.map(String::from),
             last: Some(last),
             cautions,
             is_proven: facts.is_proven && !is_refuted,

@@ -1,7 +1,6 @@
 //! What a budget in one unit lets each entrant spend in the unit of the cost.
 
 use super::contest::Contest;
-use super::goal::count_limits;
 use super::results::{Finished, Results};
 use crate::store::Status;
 use std::collections::BTreeSet;
@@ -21,16 +20,15 @@ pub(crate) struct Starvation {
 fn allowance(results: &Results, run: &Finished) -> Option<f64> {
     let last = &run.result.last.as_ref()?.effort;
     let spent = last.cost(&results.cost);
-    match run.result.status {
-        status if status.is_broken() || spent == 0.0 => None,
-        Status::Converged => {
-            let limits = count_limits(&results.sweep.protocol);
-            let room =
-                limits.into_iter().map(|(unit, limit)| limit / last.cost(&unit)).reduce(f64::min);
-            Some(spent * room.unwrap_or(1.0))
-        }
-        _ => Some(spent),
+    if run.result.status.is_broken() || spent == 0.0 {
+        return None;
     }
+    if run.result.has_spent_budget() {
+        return Some(spent);
+    }
+    let limits = results.sweep.protocol.limits().into_iter();
+    let room = limits.map(|limit| limit.most / last.cost(&limit.count)).reduce(f64::min);
+    Some(spent * room.filter(|room| room.is_finite()).unwrap_or(1.0))
 }
 
 impl Starvation {
@@ -49,6 +47,7 @@ impl Starvation {
                 contest.ranked(runs).filter_map(|run| allowance(results, run)).fold(0.0, f64::max);
             for (entrant, run) in runs.iter().enumerate() {
                 let is_stopped = contest.is_ranked[entrant]
+                    && run.result.has_spent_budget()
                     && contest.goal.outcome(&run.result).0 != Status::Converged;
                 let Some(least) =
                     allowance(results, run).filter(|least| is_stopped && UNEQUAL * least < most)

@@ -1,6 +1,7 @@
 //! What the runs of a sweep compete for.
 
 use crate::cost::Cost;
+use crate::limit::Limit;
 use crate::store::{Protocol, RunResult, Snapshot, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,34 +67,25 @@ impl Goal {
     }
 }
 
-/// The limits on a run's counts, each in its unit. Of equal ones, the last is only a default.
-pub(super) fn count_limits(protocol: &Protocol) -> Vec<(Cost, f64)> {
-    let limits = [
-        (Cost::EPOCHS, protocol.max_epochs),
-        (Cost::OPERATOR_CALLS, protocol.max_operator_calls.map(|calls| calls as f64)),
-        (Cost::ITERATIONS, protocol.iteration_limit().map(|iterations| iterations as f64)),
-    ];
-    let own = protocol.budget.iter().map(|(name, limit)| (Cost::count(name), *limit));
-    own.chain(limits.into_iter().filter_map(|(cost, limit)| Some((cost, limit?)))).collect()
+/// The tightest limit on anything but time.
+pub(super) fn tightest_count(protocol: &Protocol) -> Option<Limit> {
+    let on_counts = protocol.limits().into_iter().filter(|limit| !limit.count.is_timed());
+    on_counts.min_by(|a, b| a.most.total_cmp(&b.most))
 }
 
 /// The unit of the tightest limit on a count, or else seconds.
 pub(super) fn budget_unit(protocol: &Protocol) -> Cost {
-    let tightest = count_limits(protocol).into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
-    tightest.map_or(Cost::SECONDS, |(cost, _)| cost)
+    tightest_count(protocol).map_or(Cost::SECONDS, |limit| limit.count)
 }
 
-/// What a failure is charged: twice the budget in that unit, or else twice the tightest limit on a count.
-pub(super) fn charge(protocol: &Protocol, cost: &Cost) -> Option<f64> {
-    let limits = count_limits(protocol);
-    let own =
-        |name: &str| limits.iter().find(|(unit, _)| unit.text() == name).map(|(_, limit)| *limit);
-    let tightest = limits.iter().map(|(_, limit)| *limit).reduce(f64::min);
-    let limit = |name: &str| match name {
-        "seconds" => protocol.max_seconds,
-        "resolvent_calls" => own(name).or(own("iterations")).or(tightest),
-        _ => own(name).or(tightest),
+/// The budget in the unit of `cost`. A count without a limit of its own takes the tightest one.
+pub(super) fn budget_in(protocol: &Protocol, cost: &Cost) -> Option<f64> {
+    let limits = protocol.limits();
+    let tightest = tightest_count(protocol);
+    let most = |name: &str| {
+        let own = limits.iter().find(|limit| limit.count.text() == name);
+        let limit = if name == "seconds" { own } else { own.or(tightest.as_ref()) };
+        limit.map_or(f64::NAN, |limit| limit.most)
     };
-    let budget = cost.of(|name| limit(name).unwrap_or(f64::NAN));
-    (!budget.is_nan()).then_some(2.0 * budget)
+    Some(cost.of(most)).filter(|budget| !budget.is_nan())
 }

@@ -1,7 +1,7 @@
 //! A sweep's stored runs, grouped by problem and method.
 
 use super::finish::{Finish, significant};
-use super::goal::{Goal, budget_unit, charge};
+use super::goal::{Goal, budget_in, budget_unit, tightest_count};
 use super::rates::Rate;
 use super::statistics::{median, shift, shifted_geometric_mean};
 use super::tally::Tally;
@@ -282,9 +282,7 @@ impl Results {
         let protocol = &self.sweep.protocol;
         match self.goals[0] {
             Goal::Tolerance { .. } => self.cost.is_timed(),
-            Goal::Budget => {
-                protocol.max_seconds.is_some() && charge(protocol, &Cost::ITERATIONS).is_none()
-            }
+            Goal::Budget => protocol.max_seconds.is_some() && tightest_count(protocol).is_none(),
         }
     }
 
@@ -325,7 +323,8 @@ impl Results {
         costs: impl IntoIterator<Item = (f64, f64)>,
         cost: &Cost,
     ) -> Option<f64> {
-        let (costs, charge) = (Vec::from_iter(costs), charge(&self.sweep.protocol, cost));
+        let costs = Vec::from_iter(costs);
+        let charge = budget_in(&self.sweep.protocol, cost).map(|budget| 2.0 * budget);
         costs.iter().find(|(value, _)| value.is_finite())?;
         let charged = costs.iter().map(|&(value, weight)| {
             Some((if value.is_finite() { value } else { charge? }, weight))

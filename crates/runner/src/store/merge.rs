@@ -1,7 +1,9 @@
 //! Joining the stores of shards or of several sweeps.
 
 use super::{Protocol, RunRef, RunResult, Snapshot, Status, Store, Subject, Sweep};
+use crate::cost::Cost;
 use crate::error::bad_input;
+use crate::limit::Limit;
 use anyhow::Result;
 use std::collections::BTreeMap;
 
@@ -85,6 +87,12 @@ pub(crate) fn merge(inputs: &[Store], out: &Store) -> Result<Sweep> {
     Ok(joined)
 }
 
+/// Earlier releases stored a budget in calls as a limit on iterations too.
+fn own_iteration_limit(protocol: &Protocol) -> Option<Limit> {
+    let is_implied = protocol.max_operator_calls == Some(protocol.max_iterations);
+    protocol.limits().into_iter().find(|limit| limit.count == Cost::ITERATIONS && !is_implied)
+}
+
 /// The first config key in which two protocols differ in a way that changes results.
 fn difference(a: &Protocol, b: &Protocol) -> Option<&'static str> {
     let keys = [
@@ -102,7 +110,7 @@ fn difference(a: &Protocol, b: &Protocol) -> Option<&'static str> {
         ("guard", a.is_unguarded == b.is_unguarded),
         ("max_epochs", a.max_epochs == b.max_epochs),
         ("tolerances", a.tolerances == b.tolerances),
-        ("max_iterations", a.max_iterations == b.max_iterations),
+        ("max_iterations", own_iteration_limit(a) == own_iteration_limit(b)),
         ("max_operator_calls", a.max_operator_calls == b.max_operator_calls),
         ("budget", a.budget == b.budget),
         ("max_seconds", a.max_seconds == b.max_seconds),

@@ -7,6 +7,11 @@ use super::scenes::Scenes;
 use monobench_methods::Halt;
 use serde::{Deserialize, Serialize};
 
+/// The limit that ends a method which spends nothing of its budget.
+pub(crate) const IDLE_ITERATIONS: &str = "idle_iterations";
+/// The limit that ends a method which solves its problem and then breaks down.
+pub(crate) const PRECISION: &str = "precision";
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Status {
@@ -15,7 +20,7 @@ pub(crate) enum Status {
     MaxOperatorCalls,
     MaxEpochs,
     MaxSeconds,
-    /// The limit on another count, which the run's `limit` names.
+    /// Another limit, which the run's `limit` names.
     MaxCount,
     Diverged,
     Unsupported,
@@ -109,7 +114,7 @@ pub(crate) struct ReferenceQuality {
 pub(crate) struct Ending {
     /// The fixed-point residual with the step `1/L`, over its first value.
     pub residual_share: Real,
-    /// The least value that the guard believes at that residual.
+    /// Unused, and written as 0: format 3 has this field.
     pub least_value: Real,
     /// What rounding alone can make the metric show there.
     pub rounding: Real,
@@ -122,7 +127,7 @@ pub(crate) struct RunResult {
     pub status: Status,
     /// The cause, for an unsupported or failed run.
     pub message: Option<String>,
-    /// The count whose limit ended it, for [`Status::MaxCount`].
+    /// For [`Status::MaxCount`]: a count, or [`IDLE_ITERATIONS`], or [`PRECISION`].
     pub limit: Option<String>,
     /// The first iteration that met each tolerance, from the loosest, as far as the run got.
     pub hits: Vec<Snapshot>,
@@ -184,6 +189,11 @@ impl RunResult {
         self.floors.iter().find(|(name, _)| name == metric).map_or(0.0, |(_, floor)| floor.0)
     }
 
+    pub fn has_spent_budget(&self) -> bool {
+        let is_early = self.status == Status::Converged || self.limit.as_deref() == Some(PRECISION);
+        !is_early && !self.status.is_broken()
+    }
+
     pub fn has_solves(&self) -> bool {
         self.last
             .as_ref()
@@ -203,6 +213,20 @@ impl RunResult {
 /// A metric at the end of a stretch of iterations, and its least and greatest value in it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Stretch(pub Real, pub Real, pub Real);
+
+impl Stretch {
+    pub fn end(&self) -> f64 {
+        self.0.0
+    }
+
+    pub fn least(&self) -> f64 {
+        self.1.0
+    }
+
+    pub fn greatest(&self) -> f64 {
+        self.2.0
+    }
+}
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Trace {

@@ -2,10 +2,14 @@
 //! a default; any other change to these types needs a new format version and a migration.
 
 use super::scenes::Wishes;
+use crate::limit::Limit;
 use crate::metric::{Better, Metric};
 use crate::words::Named;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// A `max_iterations` that stands for none.
+const UNLIMITED: u64 = 1_000_000_000_000;
 
 /// How every run of a sweep started, was measured and stopped.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,9 +46,34 @@ impl Protocol {
         self.directions.get(&self.metric).copied()
     }
 
-    /// `max_iterations`, unless it is only there because another budget is meant to end the runs.
-    pub fn iteration_limit(&self) -> Option<u64> {
-        Some(self.max_iterations).filter(|limit| *limit < 1_000_000_000_000)
+    pub fn limits(&self) -> Vec<Limit> {
+        let iterations = Some(self.max_iterations).filter(|most| *most < UNLIMITED);
+        let named = [
+            ("operator_calls", self.max_operator_calls.map(|most| most as f64)),
+            ("epochs", self.max_epochs),
+            ("seconds", self.max_seconds),
+            ("iterations", iterations.map(|most| most as f64)),
+        ];
+        let named = named.into_iter().filter_map(|(count, most)| Some(Limit::new(count, most?)));
+        let others = self.budget.iter().map(|(count, most)| Limit::new(count, *most));
+        let mut limits: Vec<Limit> = named.chain(others).collect();
+        Limit::sort(&mut limits);
+        limits
+    }
+
+    /// One with these limits, and defaults for the rest.
+    pub fn with_limits(limits: &[Limit]) -> Self {
+        let mut protocol = Self { max_iterations: UNLIMITED, ..Self::default() };
+        for Limit { count, most } in limits {
+            match count.text() {
+                "iterations" => protocol.max_iterations = *most as u64,
+                "operator_calls" => protocol.max_operator_calls = Some(*most as u64),
+                "epochs" => protocol.max_epochs = Some(*most),
+                "seconds" => protocol.max_seconds = Some(*most),
+                other => _ = protocol.budget.insert(other.into(), *most),
+            }
+        }
+        protocol
     }
 }
 

@@ -100,9 +100,13 @@ fn a_slowed_copy_never_outranks_its_method() {
             .filter(|name| *name != "proximal" || problem.contains("formula"));
         let names: Vec<String> =
             names.flat_map(|name| [name.into(), format!("slowed-{name}")]).collect();
+        // Under a fixed budget, a metric that can vanish far from a solution is taken at its word.
+        let needs_guard =
+            !["tangent-residual", "certificate", "fixed-point-residual", "distance", "own", "high"]
+                .contains(metric);
         let tolerance =
             ["", if *metric == "high" { "tolerances = 3" } else { "tolerances = 1e-4" }]
-                [random.index(2)];
+                [random.index(2).max(usize::from(needs_guard))];
         let config = format!(
             "metric = '{metric}'\n{tolerance}\n{}\n{}\nproblem = {{ {problem} }}\nmethod.name = {names:?}\n[metrics]\n\
              own = 'norm(z - solution)^2'\nhigh = {{ formula = '-log(1e-6 + norm(z - solution))', better = 'higher' }}",

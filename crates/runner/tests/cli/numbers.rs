@@ -25,3 +25,84 @@ fn a_sample_is_charged_its_share_of_each_count() {
         assert_near(number(&run, "product_calls"), 2.0 * number(&run, "epochs"), 1e-12);
     }
 }
+
+#[test]
+fn a_budget_in_calls_does_not_limit_iterations() {
+    for budget in ["max_operator_calls", "max_epochs"] {
+        let (folder, runs, _) =
+            reported(&case("iteration-cap").replace("max_operator_calls", budget));
+        assert_eq!([&runs[0]["status"], &runs[0]["operator_calls"]], ["converged", "113"]);
+        assert_eq!(folder.rows("out/tables/ranking-1e-6.csv")[0]["Method"], "sliding");
+    }
+}
+
+#[test]
+fn a_method_that_spends_nothing_has_a_stop_of_its_own() {
+    let method =
+        "problem.kind = 'rotation'\n[[method]]\nname = 'a'\nupdate = 'if k < 3 { z = z - F(z)/9 }'";
+    for budget in
+        ["max_operator_calls = 5", "max_epochs = 5", "budget.resolvent_calls = 5\nmax_epochs = 9"]
+    {
+        let run = &Folder::new().sweep(format!("{budget}\n{method}"))[0];
+        assert_eq!([&run["status"], &run["iterations"]], ["max-idle-iterations", "1000003"]);
+    }
+}
+
+#[test]
+fn final_values_are_those_of_the_last_iteration_that_counts() {
+    let folder = Folder::new();
+    let runs = folder.sweep(case("final-velocity"));
+    let run = runs.iter().find(|run| run["operator_calls"] != "5000").unwrap();
+    let iterations = format!("max_iterations = {}", run["iterations"]);
+    let again =
+        folder.sweep(case("final-velocity").replace("max_operator_calls = 5000", &iterations));
+    let exact = row(&again, &[("method", &run["method"]), ("seed", &run["seed"])]);
+    for name in ["final_velocity", "final_step", "residual", "operator_calls"] {
+        assert_eq!(run[name], exact[name]);
+    }
+    assert!(runs.iter().all(|run| number(run, "final_velocity").is_finite()));
+}
+
+#[test]
+fn under_a_fixed_budget_the_guard_changes_no_value_and_no_order() {
+    let ranking = reported(&case("guard-rank")).0.rows("out/tables/ranking.csv");
+    assert_eq!(column(&ranking, "Method"), ["better", "worse"]);
+    assert_near(number(&ranking[0], "Reduction"), 0.07 * 0.07, 1e-9);
+    assert_near(number(&ranking[1], "Reduction"), 0.14 * 0.14, 1e-9);
+}
+
+#[test]
+fn a_run_that_breaks_down_at_a_solution_ends_there() {
+    for budget in ["max_operator_calls", "max_iterations"] {
+        let config = case("zero-over-zero").replace("max_operator_calls", budget);
+        let (folder, runs, printed) = reported(&format!("save_points = true\n{config}"));
+        assert_eq!(runs[0]["status"], "max-precision");
+        for (entry, exact) in folder.point("adaptive").into_iter().zip([1.0, 0.5, 1.0 / 3.0]) {
+            assert_near(entry, exact, 1e-14);
+        }
+        assert_eq!(folder.rows("out/tables/ranking.csv")[0]["Method"], "adaptive");
+        assert_has(&printed, "it ends at its last finite point");
+        assert!(!printed.contains("warning"), "{printed}");
+    }
+    let elsewhere = case("zero-over-zero").replace("p = z0 + 1", "p = z0");
+    assert_eq!(Folder::new().sweep(elsewhere)[0]["status"], "diverged");
+}
+
+#[test]
+fn a_run_has_diverged_once_that_is_plain_and_not_before() {
+    // Each step multiplies the norm by this.
+    let growth = 1f64.hypot(0.45);
+    let run = &Folder::new().sweep(case("runaway"))[0];
+    assert_eq!(run["status"], "diverged");
+    assert_near(number(run, "iterations"), 3e30f64.log(growth), 0.01);
+    for (iterations, status) in [("300", "max-iterations"), ("320", "diverged")] {
+        assert_eq!(
+            Folder::new().sweep(case("runaway").replace("3000", iterations))[0]["status"],
+            status
+        );
+    }
+    // The point grows to 1e17 before the steps are short enough.
+    let returning = "tolerances = 1e-6\nproblem = { kind = 'formula', dim = 1, operator = 'z' }\n\
+                     method = { name = 'a', update = 'z = z - 60.5/(k + 1)*F(z)' }";
+    assert_eq!(Folder::new().sweep(returning)[0]["status"], "converged");
+}

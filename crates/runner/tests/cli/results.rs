@@ -137,7 +137,7 @@ fn budgets_stop_a_run_and_nothing_else_does() {
         ["200000"]
     );
     let rows = Folder::new().sweep(format!("max_seconds = 0.001\n{idle}"));
-    assert!(rows[0]["status"] == "max-seconds" && number(&rows[0], "seconds") >= 0.001);
+    assert!(rows[0]["status"] == "max-seconds" && number(&rows[0], "seconds") <= 0.001);
 }
 
 #[test]

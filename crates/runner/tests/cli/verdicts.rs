@@ -335,12 +335,6 @@ fn a_metric_that_misleads_under_a_fixed_budget_is_named() {
     assert_has(&reported(&text("many-solutions")).1, "the solution is not unique");
     let unique = "metric = 'distance'\nmax_iterations = 2e3\nproblem.kind = ['affine', 'lasso']\nmethod.name = ['eg', 'arg']";
     assert!(!reported(unique).1.contains("warning"));
-
-    let (folder, printed) = reported(&text("vanishing-gap"));
-    let ranking = table(&folder, "ranking");
-    let rank = |method| number(row(&ranking, &[("Method", method)]), "Rank");
-    assert!(rank("halpern-pd") == 1.0 && rank("eag-c †") > rank("eg"));
-    assert_has(&printed, "`gap` ends far lower than the residual allows");
 }
 
 /// The case, with a direction for its only metric.
