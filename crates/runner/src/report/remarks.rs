@@ -2,8 +2,8 @@
 
 use crate::metric::{Better, Metric};
 use crate::score::{Finished, Goal, Results};
-use crate::store::{Guard, RunResult, Status};
-use crate::words::listed;
+use crate::store::{Guard, ReferenceQuality, RunResult, Status};
+use crate::words::{listed, rounded};
 use monobench_methods::Scope;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -209,7 +209,7 @@ fn about_problem(results: &Results, Finished { result, .. }: &Finished) -> Vec<R
         .iter()
         .find(|&&tolerance| protocol.better().is_none() && tolerance * scale < result.floor(metric))
     {
-        remarks.push(Remark::Warning(format!("the tolerance {lost:e} is below the accuracy of the reference solution, so no run can meet it; state a `solution` or an `optimum`")));
+        remarks.push(Remark::Warning(format!("the tolerance {lost:e} is below the accuracy of the reference solution, so meeting it or missing it shows little; state a more exact `solution` or `optimum`")));
     }
     remarks
 }
@@ -256,42 +256,51 @@ pub(super) fn about_runs(results: &Results) -> Vec<Remark> {
     causes.remarks()
 }
 
-pub(super) fn about_references(results: &Results) -> Vec<Remark> {
-    // The largest residual, and each metric's highest floor.
-    type Worst<'a> = (f64, BTreeMap<&'a str, f64>);
-    let mut worst = BTreeMap::<_, Worst>::new();
-    for Finished { run, result, .. } in results.finished() {
-        let Some(reference) = &result.reference else { continue };
-        let (residual, floors) = worst
-            .entry((
-                &results.sweep.problems[run.problem].label,
-                &reference.source,
-                reference.is_verified,
-            ))
-            .or_default();
-        *residual = residual.max(reference.residual.0);
-        for (metric, floor) in &result.floors {
-            floors.entry(metric).and_modify(|most| *most = most.max(floor.0)).or_insert(floor.0);
+/// The worst of the solutions from one source on one problem.
+#[derive(Default)]
+struct Accuracy<'a> {
+    residual: f64,
+    floors: BTreeMap<&'a str, f64>,
+}
+
+impl Accuracy<'_> {
+    fn remark(&self, problem: &str, source: &str, is_verified: bool) -> Remark {
+        let residual = self.residual;
+        if source == ReferenceQuality::STATED && !is_verified {
+            return Remark::Warning(format!(
+                "on {problem}: the stated `solution` has a residual of {}, so it does not solve the problem; metrics are measured against it all the same",
+                rounded(residual)
+            ));
         }
-    }
-    let line = |((problem, source, is_verified), (residual, floors)): (
-        (&String, &String, bool),
-        Worst,
-    )| {
-        let floors: String = floors
-            .iter()
-            .map(|(metric, floor)| format!("; `{metric}` is not resolved below {floor:.1e}"))
-            .collect();
+        let floor = |(metric, floor)| format!("; `{metric}` is not resolved below {floor:.1e}");
+        let floors: String = self.floors.iter().map(floor).collect();
         let text = format!(
             "on {problem}: measured against a solution {source}, whose own residual is at most {residual:.1e}"
         );
-        if is_verified {
-            Remark::Note(text + &floors)
-        } else {
-            Remark::Warning(format!(
+        match is_verified {
+            true => Remark::Note(text + &floors),
+            false => Remark::Warning(format!(
                 "{text}, which does not verify it{floors}; state a `solution` or an `optimum`"
-            ))
+            )),
         }
-    };
-    worst.into_iter().map(line).collect()
+    }
+}
+
+pub(super) fn about_references(results: &Results) -> Vec<Remark> {
+    let mut worst = BTreeMap::<_, Accuracy>::new();
+    for Finished { run, result, .. } in results.finished() {
+        let Some(reference) = &result.reference else { continue };
+        let problem = &results.sweep.problems[run.problem].label;
+        let accuracy =
+            worst.entry((problem, &reference.source, reference.is_verified)).or_default();
+        accuracy.residual = accuracy.residual.max(reference.residual.0);
+        for (metric, floor) in &result.floors {
+            let highest = accuracy.floors.entry(metric).or_default();
+            *highest = highest.max(floor.0);
+        }
+    }
+    let remarks = worst.iter().map(|(&(problem, source, is_verified), accuracy)| {
+        accuracy.remark(problem, source, is_verified)
+    });
+    remarks.collect()
 }

@@ -23,7 +23,7 @@ pub(crate) struct Gauge {
     pub name: String,
     pub reading: Reading,
     pub needs_previous_point: bool,
-    /// Values below this are raised to it, as the solution that they are taken against is no better.
+    /// Values below this mean little, as the solution that they are taken against is no better.
     pub floor: f64,
 }
 

@@ -208,7 +208,7 @@ impl<'a> Meter<'a> {
     }
 
     fn read_other(&mut self, gauge: &Gauge, point: Point) -> Option<f64> {
-        let value = match &gauge.reading {
+        Some(match &gauge.reading {
             _ if gauge.needs_previous_point && point.previous.is_none() => f64::NAN,
             Reading::Builtin(metric) => self.measure(*metric, point)?,
             Reading::Formula(function) => {
@@ -229,11 +229,10 @@ impl<'a> Meter<'a> {
                 watched.map_or(f64::NAN, |(_, value)| *value)
             }
             Reading::Unavailable(_) => return None,
-        };
-        Some(if value.abs() < gauge.floor { gauge.floor } else { value })
+        })
     }
 
-    /// As [`Meter::read`], for a built-in metric and without a floor.
+    /// As [`Meter::read`], for a built-in metric.
     pub fn measure(&mut self, metric: Metric, point: Point) -> Option<f64> {
         let (problem, z) = (self.problem, point.z);
         let primal = self.split.unwrap_or(z.len());

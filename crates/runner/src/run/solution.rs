@@ -7,7 +7,6 @@ use crate::store::{Real, Reference, ReferenceQuality};
 use monobench_methods::Problem;
 use monobench_methods::kernels::{norm, sum};
 
-const STATED: &str = "as stated";
 /// A relative error of at most this is the rounding of a closed form.
 const EXACT: f64 = 1e-14;
 
@@ -43,7 +42,7 @@ impl Solution {
         let is_verified = kkt_error.unwrap_or(defect.residual / size) <= VERIFIED;
         let reference = Reference {
             point,
-            source: STATED.into(),
+            source: ReferenceQuality::STATED.into(),
             sensitivity: Real(step),
             is_verified,
             absence: None,
@@ -88,10 +87,8 @@ impl Solution {
 
     /// Its point, unless a check has failed.
     pub(super) fn trusted_point(&self) -> Option<&[f64]> {
-        let is_trusted = self
-            .quality
-            .as_ref()
-            .is_none_or(|quality| quality.is_verified || quality.source == STATED);
+        let is_trusted =
+            self.quality.as_ref().is_none_or(|quality| quality.is_verified || quality.is_stated());
         (is_trusted && !self.point.is_empty()).then_some(&self.point)
     }
 

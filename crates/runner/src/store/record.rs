@@ -109,6 +109,14 @@ pub(crate) struct ReferenceQuality {
     pub is_verified: bool,
 }
 
+impl ReferenceQuality {
+    pub const STATED: &str = "as stated";
+
+    pub fn is_stated(&self) -> bool {
+        self.source == Self::STATED
+    }
+}
+
 /// How far the last value of a run's metric can be trusted.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Ending {
@@ -145,7 +153,7 @@ pub(crate) struct RunResult {
     /// Whether the certificate stands in for the tangent residual.
     pub uses_certificate: bool,
     pub reference: Option<ReferenceQuality>,
-    /// For each metric that is taken against that solution, the least value that it can show.
+    /// For each metric that is taken against that solution, the least value that means something.
     #[serde(default)]
     pub floors: Vec<(String, Real)>,
     pub dim: usize,
@@ -185,7 +193,11 @@ pub(crate) struct RunResult {
 }
 
 impl RunResult {
+    /// The level below which runs tie. A solution that is not verified sets none, and gets a warning.
     pub fn floor(&self, metric: &str) -> f64 {
+        if self.reference.as_ref().is_some_and(|reference| !reference.is_verified) {
+            return 0.0;
+        }
         self.floors.iter().find(|(name, _)| name == metric).map_or(0.0, |(_, floor)| floor.0)
     }
 

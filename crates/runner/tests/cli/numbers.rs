@@ -106,3 +106,12 @@ fn a_run_has_diverged_once_that_is_plain_and_not_before() {
                      method = { name = 'a', update = 'z = z - 60.5/(k + 1)*F(z)' }";
     assert_eq!(Folder::new().sweep(returning)[0]["status"], "converged");
 }
+
+#[test]
+fn a_distance_to_a_wrong_solution_is_shown_as_measured() {
+    let (folder, runs, printed) = reported(&case("floor"));
+    assert_near(number(&runs[0], "residual"), 0.01, 1e-9);
+    assert_near(number(&folder.rows("out/tables/ranking.csv")[0], "Reduction"), 0.01 / 1.1, 1e-9);
+    assert_has(&printed, "the stated `solution` has a residual of 0.1000");
+    assert!(!printed.contains("state a `solution`"));
+}
