@@ -10,7 +10,7 @@ use crate::words::{counted, listed};
 fn note(contest: &Contest) -> String {
     let mut note = match contest.goal {
         Goal::Tolerance { .. } => format!(
-            "By instances solved, then by the shifted geometric mean of {}, in which a failure costs twice the budget. An unsupported instance is unsolved.",
+            "By instances solved, then by the shifted geometric mean of {}, in which a failure costs twice the budget, and at least what was spent. An unsupported instance is unsolved.",
             contest.results.cost.words()
         ),
         Goal::Budget if contest.results.sweep.protocol.better().is_some() => "By runs that ended with a finite value, then by the mean final value to ten digits, then by the cost of getting there. \

@@ -123,7 +123,7 @@ pub(super) fn last_values(results: &Results) -> Option<Table> {
 pub(super) fn statistics(results: &Results, goal: Goal) -> Table {
     let cost = &results.cost;
     let note = "A failure counts as infinite in the median and its distribution-free 95% interval, which needs six runs. \
-                In the shifted geometric mean it costs twice the budget. Repeats of one deterministic count are one run.";
+                In the shifted geometric mean it costs twice the budget, and at least what was spent. Repeats of one deterministic count are one run.";
     let columns = ["Runs", "Median", "95% from", "95% to", "Shifted geometric mean"];
     let table = Table::new(
         stem("statistics", goal),

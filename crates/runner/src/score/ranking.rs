@@ -1,9 +1,8 @@
 //! Which entrant wins.
 
 use super::contest::{Contest, Instance};
-
 use super::results::Finished;
-use super::statistics::median;
+use super::statistics::{median, shift, shifted_geometric_mean};
 use super::tally::Tally;
 use crate::cost::Cost;
 use crate::metric::Better;
@@ -105,10 +104,8 @@ impl<'a> Ranking<'a> {
     /// The shifted geometric mean of `cost`, with failures charged from the budget.
     pub fn mean_cost(&self, standing: &Standing, cost: &Cost) -> Option<f64> {
         let repeats = self.instances.iter().flat_map(|instance| instance.weighted());
-        let costs = repeats.map(|(runs, weight)| {
-            (self.contest.goal.cost(&runs[standing.entrant].result, cost), weight)
-        });
-        self.contest.results.charged_mean(costs, cost)
+        let own = repeats.map(|(runs, weight)| (&runs[standing.entrant].result, weight));
+        self.contest.results.charged_mean(&Vec::from_iter(own), self.contest.goal, cost)
     }
 
     /// With a fixed budget: the mean of a metric with a direction, or else the geometric mean of
@@ -128,7 +125,8 @@ impl<'a> Ranking<'a> {
         let costs = repeats.filter_map(|(runs, weight)| {
             Some((runs[standing.entrant].finish.arrival.as_ref()?.cost(cost), weight))
         });
-        results.charged_mean(costs, cost).filter(|_| results.sweep.protocol.better().is_none())
+        shifted_geometric_mean(costs.collect(), shift(cost))
+            .filter(|_| results.sweep.protocol.better().is_none())
     }
 
     /// The median of the metric itself, which decides nothing.

@@ -316,24 +316,29 @@ impl Results {
         )
     }
 
-    /// The shifted geometric mean of weighted `costs`, with failures charged from the budget. `None`
-    /// if nothing was solved, or if a failure has no budget to be charged from.
-    pub fn charged_mean(
+    /// The shifted geometric mean of what weighted `runs` cost to reach `goal`. A failure is charged
+    /// twice the budget, and at least the most that any of them spent, so that it never lowers the mean.
+    /// `None` if none got there, or if a failure has no budget to be charged from.
+    pub(super) fn charged_mean(
         &self,
-        costs: impl IntoIterator<Item = (f64, f64)>,
+        runs: &[(&RunResult, f64)],
+        goal: Goal,
         cost: &Cost,
     ) -> Option<f64> {
-        let costs = Vec::from_iter(costs);
-        let charge = budget_in(&self.sweep.protocol, cost).map(|budget| 2.0 * budget);
-        costs.iter().find(|(value, _)| value.is_finite())?;
-        let charged = costs.iter().map(|&(value, weight)| {
-            Some((if value.is_finite() { value } else { charge? }, weight))
+        runs.iter().find(|(result, _)| goal.cost(result, cost).is_finite())?;
+        let ends = runs.iter().filter_map(|(result, _)| goal.outcome(result).1);
+        let most_spent = ends.map(|end| end.effort.cost(cost)).fold(0.0, f64::max);
+        let budget = budget_in(&self.sweep.protocol, cost);
+        let charge = budget.map(|budget| most_spent.max(2.0 * budget));
+        let charged = runs.iter().map(|&(result, weight)| {
+            let own = goal.cost(result, cost);
+            Some((if own.is_finite() { own } else { charge? }, weight))
         });
         shifted_geometric_mean(charged.collect::<Option<Vec<_>>>()?, shift(cost))
     }
 
     /// That mean over the seeds of `group`.
     pub fn group_mean(&self, group: &Group, goal: Goal, cost: &Cost) -> Option<f64> {
-        self.charged_mean(group.costs(goal, cost).into_iter().map(|value| (value, 1.0)), cost)
+        self.charged_mean(&Vec::from_iter(group.results().map(|result| (result, 1.0))), goal, cost)
     }
 }

@@ -10,8 +10,7 @@ fn fixed(value: f64) -> i128 {
     (value * UNIT as f64) as i128
 }
 
-/// Less is better: more solved, then the smaller of each sum over those. As every failure is
-/// charged alike, that is also the order of the charged means.
+/// Less is better: more solved, then the smaller of each sum over those.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Tally {
     solved: i128,

@@ -115,3 +115,18 @@ fn a_distance_to_a_wrong_solution_is_shown_as_measured() {
     assert_has(&printed, "the stated `solution` has a residual of 0.1000");
     assert!(!printed.contains("state a `solution`"));
 }
+
+#[test]
+fn a_failure_never_lowers_a_mean() {
+    let (folder, runs, _) = reported(&case("charge"));
+    let summary = folder.rows("out/summary.csv");
+    let mixed =
+        Vec::from_iter(summary.iter().filter(|row| !["0", "1"].contains(&&*row["success"])));
+    assert!(!mixed.is_empty());
+    for group in mixed {
+        let own = runs.iter().filter(|run| run["method"] == group["method"]);
+        let logarithms: f64 = own.map(|run| (number(run, "operator_calls") + 10.0).ln()).sum();
+        let as_spent = (logarithms / 6.0).exp() - 10.0;
+        assert!(number(group, "operator_calls_sgm") >= as_spent * (1.0 - 1e-12), "{group:?}");
+    }
+}
