@@ -1,6 +1,7 @@
 //! The compiler's state: the types of values, and the names that a text can use.
 
 use super::code::*;
+use super::delicate::Delicate;
 use super::emitter::{Emitter, Mode};
 use super::matrix::{Algebra, Constant, ConstantMatrix, MAX_LEN, fits_in_memory};
 use super::syntax::{Mistake, mistake};
@@ -133,6 +134,7 @@ pub(super) struct Compiler<'a, 'o, 'p> {
     pub is_init: bool,
     /// Set where a method never calls `∇h`, to the curvature of an `h` that `prox_f` then covers.
     pub folded_curvature: Option<f64>,
+    pub delicate: Delicate<'a>,
 }
 
 impl<'a, 'o, 'p> Compiler<'a, 'o, 'p> {
@@ -157,6 +159,7 @@ impl<'a, 'o, 'p> Compiler<'a, 'o, 'p> {
             counters: &[],
             is_init: true,
             folded_curvature: None,
+            delicate: Delicate::default(),
         }
     }
 

@@ -21,6 +21,8 @@ pub(super) enum Mode {
 
 pub(super) struct Emitter<'o, 'p> {
     pub mode: Mode,
+    /// Whether the value under way is [delicate](super::delicate).
+    pub is_delicate: bool,
     pub instructions: Vec<Instruction>,
     pub memory: Memory,
     pub oracle: &'o mut Oracle<'p>,
@@ -38,6 +40,7 @@ impl<'o, 'p> Emitter<'o, 'p> {
     pub fn new(mode: Mode, oracle: &'o mut Oracle<'p>) -> Self {
         Self {
             mode,
+            is_delicate: false,
             instructions: Vec::new(),
             memory: Memory::new(),
             oracle,
@@ -47,6 +50,11 @@ impl<'o, 'p> Emitter<'o, 'p> {
             temporaries: Vec::new(),
             ones: BTreeMap::new(),
         }
+    }
+
+    /// Whether each operation is done by itself, as NumPy does it. What runs once always is.
+    pub fn is_literal(&self) -> bool {
+        self.mode == Mode::Run || (self.mode == Mode::Keep && self.is_delicate)
     }
 
     pub fn is_constant(&self, piece: Piece) -> bool {
@@ -204,8 +212,8 @@ impl<'o, 'p> Emitter<'o, 'p> {
     /// Data, which are computed once, get the standard library's accuracy: `2^arange(10)` is exact.
     pub fn entrywise(&mut self, function: Arithmetic, u: View, v: View) -> View {
         let is_data = [u, v].iter().all(|&view| self.is_constant(Piece::Vector(view)));
-        let operation =
-            if is_data || u.len < BLOCK { Operation::Entrywise } else { Operation::Approximate };
+        let is_exact = is_data || self.is_literal() || u.len < BLOCK;
+        let operation = if is_exact { Operation::Entrywise } else { Operation::Approximate };
         self.write(u.len, operation(function, u, v))
     }
 

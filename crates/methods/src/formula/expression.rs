@@ -3,6 +3,7 @@
 use super::arithmetic::Arithmetic;
 use super::code::*;
 use super::compiler::{Checked, Compiler, Typed};
+use super::delicate::Delicate;
 use super::emitter::Mode;
 use super::library::is_function;
 use super::matrices::transposed;
@@ -108,6 +109,19 @@ impl<'a> Compiler<'a, '_, '_> {
     }
 
     pub fn expression(&mut self, expr: &Expr<'a>) -> Checked<Typed> {
+        self.expression_for(expr, false)
+    }
+
+    /// As [`Compiler::expression`], for a use that may be [delicate](super::delicate).
+    pub fn expression_for(&mut self, expr: &Expr<'a>, is_delicate: bool) -> Checked<Typed> {
+        let outside = self.out.is_delicate;
+        self.out.is_delicate = outside || is_delicate || Delicate::has_operand(expr);
+        let value = self.translate(expr);
+        self.out.is_delicate = outside;
+        value
+    }
+
+    fn translate(&mut self, expr: &Expr<'a>) -> Checked<Typed> {
         let at = expr.at;
         if self.out.memory.slot_count() > MAX_VECTORS {
             return mistake(

@@ -56,6 +56,13 @@ impl Compiler<'_, '_, '_> {
         located(at, self.algebra.ok_or_else(|| missing.into()))
     }
 
+    /// Whether `sum` is the same in every iteration.
+    pub fn is_known(&self, sum: &MatrixSum) -> bool {
+        sum.terms.iter().all(|(factor, chain)| {
+            self.out.value(*factor).is_some() && chain.iter().all(|link| link.rows.is_none())
+        })
+    }
+
     /// Multiplies `sum` out.
     pub fn known_matrix(&self, at: usize, sum: &MatrixSum) -> Checked<Arc<ConstantMatrix>> {
         if self.is_checking() {

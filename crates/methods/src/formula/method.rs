@@ -3,6 +3,7 @@
 use super::code::{MAX_PASSES, ONE, Piece, Scalar};
 use super::compiler::{Checked, Compiler, Role, Variable, idle_oracle};
 use super::declared::{Foreign, assigned_names, foreign_names};
+use super::delicate::Delicate;
 use super::emitter::Mode;
 use super::lint;
 use super::oracle_calls::{CONSTANTS, SUM_CONSTANTS};
@@ -317,6 +318,7 @@ impl Formula {
         start: &[f64],
     ) -> Placed<Machine> {
         compiler.counters = &self.counters;
+        compiler.delicate = Delicate::new(&parsed.update, &parsed.results());
         compiler.out.memory.max_passes = self.max_passes;
         let k = compiler.out.register(0.0, false);
         compiler.declare("k", Variable::Scalar(k));

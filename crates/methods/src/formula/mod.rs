@@ -8,6 +8,7 @@ mod arithmetic;
 mod code;
 mod compiler;
 mod declared;
+mod delicate;
 mod emitter;
 mod expression;
 mod function;

@@ -80,6 +80,22 @@ impl Compiler<'_, '_, '_> {
         }
     }
 
+    /// Where arithmetic is literal, computes `value` now, unless leaving it to the pass that applies
+    /// `function` gives the same bits.
+    fn operand(&mut self, at: usize, function: Arithmetic, value: Typed) -> Checked<Typed> {
+        let is_sum = matches!(function, Arithmetic::Add | Arithmetic::Subtract);
+        Ok(match value {
+            _ if !self.out.is_literal() => value,
+            Typed::Vector(terms) if !is_sum || terms.as_multiple().is_none() => {
+                self.out.materialise(terms).into()
+            }
+            Typed::Matrix(sum) if self.is_known(&sum) && !matches!(sum.terms[..], [(ONE, _)]) => {
+                Typed::Matrix(self.known_matrix(at, &sum)?.into())
+            }
+            _ => value,
+        })
+    }
+
     /// A function of two arguments, entry by entry. Scalars broadcast.
     pub fn entrywise(
         &mut self,
@@ -89,12 +105,21 @@ impl Compiler<'_, '_, '_> {
         right: Typed,
     ) -> Checked<Typed> {
         use {Arithmetic::*, Typed::*};
+        let is_literal = self.out.is_literal();
+        let left = self.operand(at, function, left)?;
+        let right = self.operand(at, function, right)?;
+        // A matrix cannot be divided entry by entry by a number that changes.
+        let is_divided_as_written = is_literal
+            && match (&left, &right) {
+                (Matrix(sum), Scalar(a)) => self.is_known(sum) && self.out.value(*a).is_some(),
+                _ => true,
+            };
         Ok(match (function, left, right) {
             (_, Condition(_), _) | (_, _, Condition(_)) => {
                 return mistake(at, "join comparisons with `and` or `or`");
             }
             (_, Scalar(a), Scalar(b)) => Scalar(self.out.arithmetic(function, a, b)),
-            (Divide, dividend, Scalar(a)) => {
+            (Divide, dividend, Scalar(a)) if !is_divided_as_written => {
                 let inverse = self.out.arithmetic(Divide, ONE, a);
                 self.entrywise(at, Multiply, Scalar(inverse), dividend)?
             }
@@ -117,7 +142,8 @@ impl Compiler<'_, '_, '_> {
                 self.entrywise_matrix(at, function, b.shape, left, Matrix(b))?
             }
             (Power, Vector(v), Scalar(p))
-                if [Some(2.0), Some(3.0)].contains(&self.out.value(p)) =>
+                if self.out.value(p) == Some(2.0)
+                    || (self.out.value(p) == Some(3.0) && !is_literal) =>
             {
                 let v = Combination::of(self.out.materialise(v));
                 let square = self.out.multiply(v.clone(), v.clone());

@@ -3,6 +3,7 @@
 use super::code::{ARGUMENTS, ONE, RESULT, View};
 use super::compiler::{Checked, Compiler, Role, Typed, Variable, idle_oracle};
 use super::declared::{assigned_names, foreign_names, read_signature};
+use super::delicate::Delicate;
 use super::emitter::Mode;
 use super::expression::UNIVERSAL;
 use super::function::{Function, Shape};
@@ -234,6 +235,7 @@ fn compile<'a>(
     shape: Option<Shape>,
 ) -> Checked<Function> {
     let (statements, expr) = parse_function(text)?;
+    compiler.delicate = Delicate::new(&statements, &[&expr]);
     let (mut scalar_arguments, mut slots) = (Vec::new(), 0..ARGUMENTS);
     for &(name, shape) in arguments {
         let variable = match shape {

@@ -217,7 +217,7 @@ impl<'a> Compiler<'a, '_, '_> {
         if self.role == Role::Method && RESERVED.contains(&name) {
             return mistake(at, format!("`{name}` cannot be assigned; use a variable of your own"));
         }
-        let value = self.expression(value)?;
+        let value = self.expression_for(value, self.delicate.has_variable(name))?;
         if matches!(value, Typed::Matrix(_)) && !self.is_init {
             return mistake(at, "a matrix is constant, and can be assigned in `init` only");
         }

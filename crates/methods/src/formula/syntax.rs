@@ -85,6 +85,15 @@ pub(super) enum Statement<'a> {
     Break { at: usize },
 }
 
+impl<'a> Subscript<'a> {
+    pub fn parts(&self) -> Vec<&Expr<'a>> {
+        match self {
+            Self::One(index) => vec![index],
+            Self::Slice(parts) => parts.iter().flatten().collect(),
+        }
+    }
+}
+
 impl Expr<'_> {
     /// Calls `visit` on this expression and on all inside it.
     pub fn walk<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
@@ -101,14 +110,7 @@ impl Expr<'_> {
             }
             Node::Index(inner, subscripts) => {
                 inner.walk(visit);
-                for subscript in subscripts {
-                    match subscript {
-                        Subscript::One(index) => index.walk(visit),
-                        Subscript::Slice(parts) => {
-                            parts.iter().flatten().for_each(|part| part.walk(visit))
-                        }
-                    }
-                }
+                subscripts.iter().flat_map(Subscript::parts).for_each(|part| part.walk(visit));
             }
         }
     }

@@ -130,3 +130,30 @@ fn a_failure_never_lowers_a_mean() {
         assert!(number(group, "operator_calls_sgm") >= as_spent * (1.0 - 1e-12), "{group:?}");
     }
 }
+
+#[test]
+fn what_is_rounded_compared_or_an_index_is_computed_as_written() {
+    assert_eq!(Folder::new().sweep(case("divide"))[0]["residual"], "8");
+    let total = |entry: fn(f64) -> f64| (1..=200).map(|i| entry(i as f64)).sum::<f64>();
+    let quotients = total(|v| (v / 49.0).floor());
+    let formulas = [
+        ("sum(floor(z/49))", quotients),
+        ("u = z/49; w = u; sum(floor(w))", quotients),
+        ("sum(floor(diag(arange(1, 201))/49))", quotients),
+        ("sum(floor(given))", quotients),
+        ("sum(floor((z + 2*z)*0.1))", total(|v| ((v + 2.0 * v) * 0.1).floor())),
+        ("sum(floor(0.7*(z*10)))", total(|v| (0.7 * (v * 10.0)).floor())),
+        ("sum(sign(z/10*10 - z))", total(|v| ((v / 10.0 * 10.0 - v) * 1e300).clamp(-1.0, 1.0))),
+        ("sum(floor(log(z^3)/log(5)))", total(|v| (v.powf(3.0).ln() / 5f64.ln()).floor())),
+        ("u = z/49; z[u[97]]", 3.0),
+        ("u = z/49; n = 0; if u[48] == 1 { n = 5 }; n", 5.0),
+    ];
+    for (formula, expected) in formulas {
+        let runs = Folder::new().sweep(format!(
+            "max_iterations = 1\nmetric = 'm'\nmetrics.m = '{formula}'\nstart = 'arange(1, 201)'\n\
+             problem = {{ kind = 'formula', init = 'given = arange(1, 201)/49', dim = 200, operator = 'z' }}\n\
+             method = {{ name = 'still', update = 'z = z + 0*F(z)' }}"
+        ));
+        assert_eq!(number(&runs[0], "residual"), expected, "{formula}");
+    }
+}
