@@ -255,7 +255,8 @@ impl Method {
         for &(need, is_required) in &self.needs {
             let is_met = setup.structure.meets(need);
             setup.require(is_met || !is_required, need.phrase())?;
-            setup.warn_unless(is_met, &format!("its proof needs {}", need.phrase()));
+            let holds = is_met && !setup.structure.refuted.contains(&need);
+            setup.warn_unless(holds, &format!("its proof needs {}", need.phrase()));
         }
         let mut solver = (self.build)(&mut setup)?;
         // A formula may have a parameter of its own called `restart`.

@@ -12,7 +12,7 @@ pub struct Structure {
     pub is_affine: bool,
     /// Whether `F` is the gradient of a convex function.
     pub is_gradient: bool,
-    /// Whether `F` is `1/L`-cocoercive, as every such gradient is.
+    /// Whether `⟨F(u) − F(v), u − v⟩ ≥ ‖F(u) − F(v)‖²/L`, as for every such gradient.
     pub is_cocoercive: bool,
     /// A modulus of strong monotonicity of `F`.
     pub strong_monotonicity: f64,
@@ -28,6 +28,8 @@ pub struct Structure {
     pub entropic_lipschitz: Option<f64>,
     /// The factor by which the constants may have been raised to make estimates into upper bounds.
     pub padding: f64,
+    /// What the user has claimed and a probe has refuted. A method that needs it runs, but is not proven.
+    pub refuted: Vec<Need>,
 }
 
 impl Default for Structure {
@@ -45,6 +47,7 @@ impl Default for Structure {
             simplices: Vec::new(),
             entropic_lipschitz: None,
             padding: 1.0,
+            refuted: Vec::new(),
         }
     }
 }

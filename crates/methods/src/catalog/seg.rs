@@ -16,8 +16,8 @@
 //! proof then needs `γ ≤ μ/(18δ)` and `γ ≤ 1/(4μ + √(6(L² + δ)))`.
 
 use crate::{
-    Kind, Method, Oracle, Param, Sampling, SetValuedPart, Setup, Solver, StartError, SumConstants,
-    Vector,
+    Kind, Method, Need, Oracle, Param, Sampling, SetValuedPart, Setup, Solver, StartError,
+    SumConstants, Vector,
 };
 use std::mem::swap;
 
@@ -28,12 +28,13 @@ pub(super) fn method() -> Method {
         let sum = setup.finite_sum(Sampling::of(settings))?;
         let is_same = settings.text("samples") == Some("same");
         let step = if is_same { step_for_one_sample(setup, sum)? } else { step_for_two_samples(setup, sum)? };
-let ratio = settings.number("ratio");
-let is_covered = mu > 0.0 && setup.set_valued_part() == SetValuedPart::Zero;
+        let ratio = settings.number("ratio");
+        let is_strong = mu > 0.0 && !setup.structure.refuted.contains(&Need::StronglyConvex);
+        let is_covered = is_strong && setup.set_valued_part() == SetValuedPart::Zero;
         setup.warn_unless(is_covered, "its proof needs M = 0 and a strongly monotone F");
         setup.warn_unless(ratio <= 0.25, "ratio > 1/4");
         let rate = step * mu / if is_same { 8.0 } else { 32.0 };
-let horizon = settings.number("horizon");
+        let horizon = settings.number("horizon");
         let schedule = match settings.text("schedule") {
             Some("sqrt") => Schedule::Sqrt,
             Some("decreasing") if horizon * rate > 1.0 => {

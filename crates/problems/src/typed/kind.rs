@@ -19,7 +19,8 @@ const SET_KEYS: [&str; 5] = ["radius", "simplices", "lower", "upper", "penalty"]
 
 fn own_params() -> Vec<Param> {
     let formula = |name, about| Param::new(name, Kind::Formula, about);
-    let structure = "what F is beyond monotone, for the methods that need it";
+    let structure =
+        "what F is beyond monotone; `cocoercive` means ⟨ΔF, Δz⟩ ≥ ‖ΔF‖²/L, with L = `lipschitz`";
     let mut params = vec![
         formula(
             "init",
@@ -222,7 +223,7 @@ fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
         return Ok(typed);
     }
     typed.needs_domain = typed.is_undefined_outside();
-    typed.structure.is_monotone =
+    typed.structure =
         probe(&typed, settings.get("monotone") != Some(&Value::Flag(false)), &mut recipe.notes);
     if let Some(refutation) = typed.sum.as_ref().and_then(|sum| sum.refutation(&typed)) {
         recipe.notes.push(refutation);

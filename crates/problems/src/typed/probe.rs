@@ -2,7 +2,7 @@
 
 use crate::random::Random;
 use monobench_methods::kernels::{distance, norm, sum};
-use monobench_methods::{Kind, Param, Problem};
+use monobench_methods::{Kind, Need, Param, Problem, Structure};
 
 const SCALES: [f64; 4] = [1.0, 0.1, 10.0, 100.0];
 /// For each scale, the steps of the search for the worst direction.
@@ -18,77 +18,122 @@ pub(crate) fn monotone_param() -> Param {
     )
 }
 
-/// The least `⟨ΔF, Δz⟩/‖Δz‖²` that is clearly negative, and the greatest `‖ΔF‖/‖Δz‖`.
+/// What pairs of points have shown of `F`, beyond what rounding can explain.
 struct Extremes {
-    bend: f64,
+    /// The least `⟨ΔF, Δz⟩/‖Δz‖²`.
+    monotonicity: f64,
+    /// The greatest `‖ΔF‖/‖Δz‖`.
     slope: f64,
+    /// The greatest `‖ΔF‖²/⟨ΔF, Δz⟩`, which is at most `L` if `F` is `1/L`-cocoercive.
+    cocoercive_slope: f64,
 }
 
 impl Extremes {
     fn compare(&mut self, [u, f_u]: [&[f64]; 2], [v, f_v]: [&[f64]; 2]) {
-        let (length, noise) = (distance(u, v), ROUNDING * (norm(f_u) + norm(f_v)));
+        let length = distance(u, v);
+        let noise = ROUNDING * (norm(f_u) + norm(f_v));
         if !noise.is_finite() || length <= ROUNDING * norm(u) {
             return;
         }
-        let along = sum([u, v, f_u, f_v], |[u, v, f_u, f_v]| (u - v) * (f_u - f_v)) / length;
-        self.bend = self.bend.min(if along < -noise { along / length } else { 0.0 });
-        self.slope = self.slope.max((distance(f_u, f_v) - noise) / length);
+        let inner = sum([u, v, f_u, f_v], |[u, v, f_u, f_v]| (u - v) * (f_u - f_v));
+        let monotonicity = (inner / length + noise) / length;
+        let slope = (distance(f_u, f_v) - noise).max(0.0) / length;
+        self.monotonicity = self.monotonicity.min(monotonicity);
+        self.slope = self.slope.max(slope);
+        self.cocoercive_slope = self.cocoercive_slope.max(slope * slope / monotonicity.max(0.0));
+    }
+
+    /// Tries `F` on pairs of points in the domain of `M`.
+    fn of(problem: &dyn Problem) -> Self {
+        let dim = problem.dim();
+        let mut random = Random::for_instance(u64::MAX);
+        let evaluated = |mut z: Vec<f64>| {
+            let mut f = vec![0.0; dim];
+            problem.resolvent(1e-9, &mut z);
+            problem.operator(&z, &mut f);
+            (z, f)
+        };
+        // Random directions miss a few bad ones among many. Power iterations on s·slope·I − F′ find
+        // the steepest for s = 0, the least monotone for s = 1, and the least cocoercive for s = 1/2.
+        let shifts = &[0.0, 1.0, 0.5][..2 + usize::from(problem.structure().is_cocoercive)];
+        let mut found = Self { monotonicity: f64::INFINITY, slope: 0.0, cocoercive_slope: 0.0 };
+        for scale in SCALES {
+            let mut point =
+                || evaluated(random.normals(dim).iter().map(|entry| scale * entry).collect());
+            let (z, f) = point();
+            let (far, f_far) = point();
+            found.compare([&z, &f], [&far, &f_far]);
+            for share in shifts {
+                let mut direction = random.direction(dim);
+                for _ in 0..STEPS {
+                    let reach = 1e-2 * scale / norm(&direction);
+                    let (near, f_near) =
+                        evaluated(z.iter().zip(&direction).map(|(z, d)| z + reach * d).collect());
+                    found.compare([&z, &f], [&near, &f_near]);
+                    let shift = share * found.slope;
+                    direction =
+                        (0..dim).map(|i| shift * (near[i] - z[i]) - (f_near[i] - f[i])).collect();
+                    if !norm(&direction).is_normal() {
+                        break;
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// The claims beyond monotonicity that are false, each with a note.
+    fn refuted_needs(&self, problem: &dyn Problem, notes: &mut Vec<String>) -> Vec<Need> {
+        let structure = problem.structure();
+        let lipschitz = problem.lipschitz().unwrap_or(f64::INFINITY);
+        let mut refuted = Vec::new();
+        if structure.is_cocoercive && self.cocoercive_slope > lipschitz * (1.0 + ROUNDING) {
+            notes.push(format!(
+                "F is not 1/L-cocoercive, as its `structure` claims: ‖F(u) − F(v)‖² = {:.5}·⟨F(u) − F(v), u − v⟩ for two points, but L = {lipschitz:.5}; raise `lipschitz`, or drop `structure`",
+                self.cocoercive_slope
+            ));
+            refuted.extend([Need::Cocoercive, Need::Gradient]);
+        }
+        if self.monotonicity < structure.strong_monotonicity * (1.0 - ROUNDING) {
+            notes.push(format!(
+                "`strong_convexity` is too large: ⟨F(u) − F(v), u − v⟩ = {:.5}·‖u − v‖² for two points",
+                self.monotonicity
+            ));
+            refuted.push(Need::StronglyConvex);
+        }
+        refuted
     }
 }
 
-/// Tries `F` on pairs of points in the domain of `M`. Adds to `notes` any counterexample to its
-/// Lipschitz constant or, if that is claimed, to monotonicity. Returns whether theorems may apply.
+/// The structure of `problem`, less what counterexamples refute. Each of them is added to `notes`.
 pub(super) fn probe(
     problem: &dyn Problem,
     is_claimed_monotone: bool,
     notes: &mut Vec<String>,
-) -> bool {
-    let (dim, mut random) = (problem.dim(), Random::for_instance(u64::MAX));
-    let evaluated = |mut z: Vec<f64>| {
-        let mut f = vec![0.0; dim];
-        problem.resolvent(1e-9, &mut z);
-        problem.operator(&z, &mut f);
-        (z, f)
-    };
-    let mut found = Extremes { bend: 0.0, slope: 0.0 };
-    for scale in SCALES {
-        let mut point =
-            || evaluated(random.normals(dim).iter().map(|entry| scale * entry).collect());
-        let ((z, f), (far, f_far)) = (point(), point());
-        found.compare([&z, &f], [&far, &f_far]);
-        // Random directions miss a few bad ones among many. Power iterations on F′ find the
-        // steepest, and on slope·I − F′ the most negative.
-        for seeks_bend in [false, true] {
-            let mut direction = random.direction(dim);
-            for _ in 0..STEPS {
-                let reach = 1e-2 * scale / norm(&direction);
-                let (near, f_near) =
-                    evaluated(z.iter().zip(&direction).map(|(z, d)| z + reach * d).collect());
-                found.compare([&z, &f], [&near, &f_near]);
-                let shift = if seeks_bend { found.slope } else { 0.0 };
-                direction =
-                    (0..dim).map(|i| shift * (near[i] - z[i]) - (f_near[i] - f[i])).collect();
-                if !norm(&direction).is_normal() {
-                    break;
-                }
-            }
-        }
-    }
-    if is_claimed_monotone && found.bend < 0.0 {
+) -> Structure {
+    let found = Extremes::of(problem);
+    let is_monotone = found.monotonicity >= 0.0;
+    if is_claimed_monotone && !is_monotone {
         notes.push(format!(
             "F is not monotone: ⟨F(u) − F(v), u − v⟩ = {:.3e}·‖u − v‖² for two points; if that is intended, set `monotone = false`",
-            found.bend
+            found.monotonicity
         ));
     }
-    let is_too_small = |lipschitz: &f64| found.slope > lipschitz * (1.0 + ROUNDING);
-    let refuted = problem.lipschitz().filter(is_too_small).inspect(|lipschitz| {
+    let too_small = problem.lipschitz().filter(|stated| found.slope > stated * (1.0 + ROUNDING));
+    if let Some(lipschitz) = too_small {
         notes.push(format!("the Lipschitz constant {lipschitz:.5} is too small: ‖F(u) − F(v)‖ = {:.5}·‖u − v‖ for two points; check `lipschitz` or `smoothness`", found.slope));
-    });
+    }
     let is_resolvent = is_firmly_nonexpansive(problem);
     if is_claimed_monotone && !is_resolvent {
         notes.push("M is not monotone: ‖J(u) − J(v)‖² > ⟨J(u) − J(v), u − v⟩ for two points; check the resolvent or proximal maps, or set `monotone = false`".into());
     }
-    is_claimed_monotone && found.bend == 0.0 && refuted.is_none() && is_resolvent
+    let mut structure = problem.structure();
+    structure.is_monotone =
+        is_claimed_monotone && is_monotone && too_small.is_none() && is_resolvent;
+    if structure.is_monotone {
+        structure.refuted = found.refuted_needs(problem, notes);
+    }
+    structure
 }
 
 /// Whether `J` acts on random pairs as the resolvent of a monotone `M` does.

@@ -56,7 +56,7 @@ class Problem:
         optimum: Its known optimal value.
         monotone: False declares that F is not monotone. No method then counts as proven.
         subdifferential: True declares that the `resolvent` is a proximal map or a projection.
-        structure: What F is beyond monotone, for the methods that need it.
+        structure: What F is beyond monotone. "cocoercive" means ⟨ΔF, Δz⟩ ≥ ‖ΔF‖²/`lipschitz`.
         strong_convexity: A modulus of strong monotonicity of F, or of strong convexity of f.
         components: The number of components, if F is their mean.
         component: One of them, as `component(z, i)`. It can stand for `operator`.

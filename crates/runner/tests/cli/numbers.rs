@@ -157,3 +157,23 @@ fn what_is_rounded_compared_or_an_index_is_computed_as_written() {
         assert_eq!(number(&runs[0], "residual"), expected, "{formula}");
     }
 }
+
+#[test]
+fn a_false_claim_of_cocoercivity_or_strong_monotonicity_proves_nothing() {
+    let (_, runs, printed) = reported(&case("cocoercive"));
+    assert_eq!(column(&runs, "proven"), ["false", "true"]);
+    // ‖ΔF‖² = 1.25‖Δz‖² and ⟨ΔF, Δz⟩ = 0.5‖Δz‖².
+    assert_has(&printed, "‖F(u) − F(v)‖² = 2.50");
+    let (_, runs, printed) = reported(&case("cocoercive").replace("1.12", "2.5"));
+    assert_eq!([column(&runs, "proven"), column(&runs, "status")], [["true"; 2], ["converged"; 2]]);
+    assert!(!printed.contains("warning"), "{printed}");
+
+    for (modulus, proven) in [(0.5, "true"), (0.6, "false")] {
+        let (_, runs, printed) = reported(&format!(
+            "max_iterations = 9\nmethod = {{ name = 'seg', samples = 'independent' }}\n[[problem]]\nkind = 'formula'\ndim = 2\n\
+             operator = '[0.5, 1]*z'\nlipschitz = 1\nstrong_convexity = {modulus}\noperator_noise = 0.1"
+        ));
+        assert_eq!(runs[0]["proven"], proven);
+        assert_eq!(printed.contains("`strong_convexity` is too large"), proven == "false");
+    }
+}
