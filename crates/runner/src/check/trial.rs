@@ -62,6 +62,7 @@ impl<'a> Trial<'a> {
             spec: self.spec,
             rules: &Rules::new(Metric::FixedPointResidual, BUDGET),
             is_interpreted: self.spec.origin != Origin::Compiled,
+            is_operator_pure: true,
             sink: None,
             data: &[],
             stop: &AtomicBool::new(false),

@@ -44,6 +44,8 @@ pub(super) struct Meter<'a> {
     pub has_closed_form: bool,
     pub has_exact_gap: bool,
     pub has_kkt_error: bool,
+    /// Whether the method may take `F` from here.
+    pub shares_operator: bool,
     f: Vector,
     /// What has been computed at the current point.
     has_f: bool,
@@ -67,6 +69,7 @@ impl<'a> Meter<'a> {
             has_closed_form: problem.tangent_residual_squared(start, &f).is_some(),
             has_exact_gap: has_exact_gap(problem),
             has_kkt_error: program.is_some_and(|program| program.kkt_error(start, &f).is_some()),
+            shares_operator: false,
             f,
             has_f: false,
             operator_seconds: None,
@@ -116,7 +119,7 @@ impl<'a> Meter<'a> {
     /// Hands `F` at the current point `z` to `oracle`, if that has been computed.
     #[inline]
     pub fn offer(&mut self, z: &[f64], oracle: &mut Oracle) {
-        if self.has_f && oracle.wants_offer() {
+        if self.has_f && self.shares_operator && oracle.wants_offer() {
             oracle.offer(z, &mut self.f);
             self.has_f = false;
         }

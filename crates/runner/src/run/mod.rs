@@ -4,6 +4,7 @@ mod budget;
 mod clock;
 mod defect;
 mod driver;
+mod flaws;
 mod gauge;
 mod history;
 mod instances;

@@ -1,5 +1,6 @@
 //! An instance with all that its runs share: its solution and its metrics.
 
+use super::flaws::Flaw;
 use super::gauge::{Gauge, Reading};
 use super::solution::{Solution, is_needed};
 use super::{points, reference, vetting};
@@ -26,6 +27,7 @@ pub(super) struct Prepared {
     pub instance: Instance,
     pub solution: Option<Solution>,
     pub gauges: Vec<Gauge>,
+    pub flaw: Option<Flaw>,
     /// The problem's data, if a figure may show them as images.
     pub data: Vec<(String, Constant)>,
 }
@@ -121,6 +123,10 @@ impl Workshop<'_> {
         let config = &self.plan.config;
         let spec = &config.problems[id.0];
         let problem = &*instance.problem;
+        let flaw = match spec.origin {
+            Origin::Compiled => None,
+            _ => Flaw::find(problem, &points::start(config, spec, id.1, problem, &mut Vec::new())?),
+        };
         let optimum = spec.shared_number("optimum").or(problem.optimum());
         let has_own_optimum = points::scope(spec, problem).get("optimum").is_some();
         let needs_point = |measure: &Measure| match measure.builtin() {
@@ -168,6 +174,6 @@ impl Workshop<'_> {
         } else {
             vetting::data(spec, problem)
         };
-        Ok(Prepared { instance, solution, gauges, data })
+        Ok(Prepared { instance, solution, gauges, flaw, data })
     }
 }

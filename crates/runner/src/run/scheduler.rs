@@ -1,5 +1,6 @@
 //! Puts the runs in a fair order, and shares them out over threads.
 
+use super::flaws::Flaw;
 use super::instances::{Instances, instance_id};
 use super::points;
 use super::prepared::Workshop;
@@ -9,6 +10,7 @@ use crate::config::Measure;
 use crate::error::Interrupted;
 use crate::metric::Metric;
 use crate::plan::Plan;
+use crate::registry::Origin;
 use crate::store::{Machine, Record, RunRef, Store};
 use anyhow::{Result, ensure};
 use monobench_methods::Halt;
@@ -75,6 +77,7 @@ impl Scheduler<'_> {
             spec: method,
             rules: &config.rules,
             is_interpreted: self.plan.is_interpreted(run),
+            is_operator_pure: spec.origin == Origin::Compiled,
             stop: &self.stop,
             sink: observer.iterate_sink(),
             data: &prepared.data,
@@ -83,7 +86,14 @@ impl Scheduler<'_> {
         halt.iter().for_each(|halt| self.tell_of(run, halt));
         notes.extend(problem.remarks());
         let result = &mut record.result;
-        (result.dim, result.notes, result.floors) = (problem.dim(), notes, prepared.floors());
+        if let Some(flaw) = prepared.flaw {
+            notes.push(flaw.to_string());
+            result.is_proven = false;
+            result.is_random |= flaw == Flaw::OwnNoise;
+        }
+        result.dim = problem.dim();
+        result.notes = notes;
+        result.floors = prepared.floors();
         result.shapes = problem.shapes();
         result.reference = prepared.solution.as_ref().and_then(|solution| solution.quality.clone());
         Ok(record)

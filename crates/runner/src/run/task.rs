@@ -38,6 +38,9 @@ pub(crate) struct Task<'a> {
     pub rules: &'a Rules,
     /// Whether a step may call code that must not run more often than the method asks.
     pub is_interpreted: bool,
+    /// Whether `F` depends on its argument alone, so that one value can serve both the method and
+    /// the metrics. An interpreted `F` may read anything.
+    pub is_operator_pure: bool,
     pub sink: Option<IterateSink>,
     /// The problem's data, if a figure may show them as images.
     pub data: &'a [(String, Constant)],
@@ -151,10 +154,12 @@ impl Task<'_> {
             .paths
             .iter()
             .filter_map(|&coordinates| Tracker::new(coordinates, problem, start, solution));
+        let shares_operator = self.is_operator_pure && !oracle.is_noisy();
+        meter.shares_operator = shares_operator;
         let run = Run {
             may_begin_again,
             trackers: trackers.collect(),
-            state: State::new(solver, start, &spec.watch, &gauges, !oracle.is_noisy()),
+            state: State::new(solver, start, &spec.watch, &gauges, shares_operator),
             oracle,
             clock: Clock::new(!self.is_interpreted && self.sink.is_none()),
             judge,

@@ -161,6 +161,7 @@ fn a_reused_run_does_not_build_its_instance() {
 
 #[test]
 fn the_metric_and_the_next_step_share_a_call_that_is_counted_all_the_same() {
+    use monobench::Origin;
     use monobench::methods::FnProblem;
     use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
     static CALLS: AtomicU64 = AtomicU64::new(0);
@@ -171,14 +172,22 @@ fn the_metric_and_the_next_step_share_a_call_that_is_counted_all_the_same() {
     let kind = monobench::problems::ProblemKind::new("counted", "", move |_| {
         Ok(FnProblem::new(2, rotation, |_, _| {}))
     });
-    // No copy of an interpreted run is timed, which would call it too.
-    let registry = monobench::Registry::builtin()
-        .with_problem_from(kind, monobench::Origin::Interpreted(None));
+    /// No copy of a run is timed while its iterates are watched. A copy would call F too.
+    struct Watching;
+    impl monobench::Observer for Watching {
+        fn iterate_sink(&self) -> Option<monobench::IterateSink> {
+            Some(std::sync::Arc::new(|_, _| {}))
+        }
+    }
     let typed = "name = 'typed', update = 'z = J(0.1, z - 0.1*F(J(0.1, z - 0.1*F(z))))'";
     let mut ends = Vec::new();
-    for (method, noise, computed) in
-        [("name = 'eg', step = 0.1", 0.0, 2), (typed, 0.0, 2), (typed, 1e-300, 3)]
-    {
+    for (method, noise, origin, computed) in [
+        ("name = 'eg', step = 0.1", 0.0, Origin::Compiled, 2),
+        (typed, 0.0, Origin::Compiled, 2),
+        (typed, 1e-300, Origin::Compiled, 3),
+        (typed, 0.0, Origin::Interpreted(None), 3),
+    ] {
+        let registry = monobench::Registry::builtin().with_problem_from(kind.clone(), origin);
         let config = format!(
             "max_iterations = 1000\nmetric = 'fixed-point-residual'\nproblem = {{ kind = 'counted', operator_noise = {noise:e} }}\nmethod = {{ {method} }}"
         );
@@ -187,7 +196,7 @@ fn the_metric_and_the_next_step_share_a_call_that_is_counted_all_the_same() {
         monobench::run(
             monobench::Config::parse("c.toml", &config, &registry).unwrap(),
             &options,
-            &(),
+            &Watching,
         )
         .unwrap();
         let run = &folder.rows("out/runs.csv")[0];
@@ -197,5 +206,5 @@ fn the_metric_and_the_next_step_share_a_call_that_is_counted_all_the_same() {
         );
         ends.push(number(run, "residual"));
     }
-    assert_eq!(ends, [ends[2]; 3]);
+    assert_eq!(ends, [ends[2]; 4]);
 }

@@ -1,0 +1,61 @@
+"""Python parts get what a plain loop would give them."""
+
+import monobench as mb
+import numpy as np
+import pytest
+from conftest import B, run, spiral
+
+
+def test_an_operator_with_a_state_is_asked_every_time():
+    batch, slopes = [0], [3.0, -1.0]
+
+    def operator(z):
+        return slopes[batch[0]] * np.array([z[1], -z[0]])
+
+    def same_sample(F, z):
+        batch[0] = 0
+        while True:
+            batch[0] = 1 - batch[0]
+            z = z - 0.2 * F(z - 0.2 * F(z))
+            yield z
+
+    def method(oracle, z):
+        yield from same_sample(oracle.F, z)
+
+    problem = spiral(operator=operator, start=[1, 1])
+    end = mb.solve(method, problem, tolerance=None, max_iterations=200)
+    plain = same_sample(operator, np.ones(2))
+    assert end.point.tolist() == [next(plain) for _ in range(200)][-1].tolist()
+
+
+def test_f_is_not_called_where_nothing_needs_it():
+    def calls(iterations):
+        points = []
+        problem = spiral(operator=lambda z: points.append(z) or z, solution=[0, 0])
+        shrinking = {"name": "shrinking", "update": "z = 0.999*z"}
+        run(problem, shrinking, metric="distance", max_iterations=iterations)
+        return len(points)
+
+    # Two look for noise, one checks the solution, and one each is for the first and last residual.
+    assert calls(1) == calls(5000) == 5
+
+
+@pytest.mark.parametrize("is_sum", [False, True])
+def test_an_operator_that_draws_its_own_noise_is_noticed(is_sum):
+    rng = np.random.default_rng(0)
+
+    def noisy(z, i=0):
+        return B @ z + 0.5 * rng.normal(size=2)
+
+    parts = {"components": 2, "component": noisy} if is_sum else {"operator": noisy}
+    results = run(spiral(**parts), ["eg", "frb"], seeds=2, max_iterations=9)
+    assert not results.runs.proven.any() and "operator_noise" in str(results.warnings)
+
+
+@pytest.mark.parametrize("factor", [1, 10])
+def test_an_operator_must_be_the_mean_of_its_components(factor):
+    c = np.arange(10.0)
+    parts = {"components": 10, "component": lambda z, i: z - c[i], "component_lipschitz": 1}
+    problem = mb.Problem("sum", 1, lambda z: factor * (z - c.mean()), lipschitz=factor, **parts)
+    results = run(problem, "vr-eg", max_epochs=3)
+    assert results.runs.proven[0] == (factor == 1) == ("mean" not in str(results.warnings))
