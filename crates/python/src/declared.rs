@@ -7,7 +7,8 @@ use monobench::methods::{Call, Constant, ConstantMatrix, Count, Routine, Shape};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyTuple, PyType};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Its entries, row by row, and its shape. `subject` begins the error.
@@ -20,6 +21,16 @@ fn numbers(value: &Bound<PyAny>, subject: &str) -> PyResult<(Vec<f64>, Vec<usize
 
 fn shape_of(sides: &[usize]) -> Shape {
     if sides.is_empty() { Shape::Scalar } else { Shape::Vector(sides.iter().product()) }
+}
+
+/// A float, which can also be an index if it is whole.
+fn python_scalar(py: Python<'_>, value: f64) -> PyResult<Bound<'_, PyAny>> {
+    static WHOLE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    if value.fract() == 0.0 {
+        WHOLE.import(py, "monobench._whole", "Whole")?.call1((value,))
+    } else {
+        Ok(value.into_pyobject(py)?.into_any())
+    }
 }
 
 /// A Python function that formulas and Rust can call.
@@ -48,13 +59,7 @@ impl Function {
                         .unwrap_or(Layout::flat(len))
                         .wrap(py, vectors.next().copied().unwrap_or_default())?
                 }
-                // A formula has one kind of number, but an index must be an int.
-                _ => match scalars.next().copied().unwrap_or(f64::NAN) {
-                    whole if whole as i32 as f64 == whole => {
-                        (whole as i32).into_pyobject(py)?.into_any()
-                    }
-                    other => other.into_pyobject(py)?.into_any(),
-                },
+                _ => python_scalar(py, scalars.next().copied().unwrap_or(f64::NAN))?,
             });
         }
         numbers(&self.function.bind(py).call1(PyTuple::new(py, arguments)?)?, &self.subject)

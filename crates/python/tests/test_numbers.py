@@ -59,3 +59,18 @@ def test_an_operator_must_be_the_mean_of_its_components(factor):
     problem = mb.Problem("sum", 1, lambda z: factor * (z - c.mean()), lipschitz=factor, **parts)
     results = run(problem, "vr-eg", max_epochs=3)
     assert results.runs.proven[0] == (factor == 1) == ("mean" not in str(results.warnings))
+
+
+def test_a_formulas_scalar_is_a_float_that_can_index():
+    def scaled(t, v):
+        weights = np.full(len(v), t)
+        weights[0] = t / 2
+        return weights * v
+
+    def rows(i, v):
+        return np.array([v[i], [5, 6, 7][i + 1]]) + v[2 * i - 2 : 2 * i]
+
+    problem = spiral(calls={"scaled": scaled, "rows": rows}, start=[3, 4])
+    for update, point in [("z = scaled(1.0, z)", [1.5, 4]), ("z = rows(1, z)", [7, 11])]:
+        end = mb.solve({"name": "f", "update": update}, problem, tolerance=None, max_iterations=1)
+        assert end.point.tolist() == point
