@@ -136,7 +136,20 @@ pub(crate) fn native_constant(value: &Bound<PyAny>) -> Option<Constant> {
     })
 }
 
-/// A number, or an array that cannot be changed.
+/// A SciPy `csr_array`; `None` if SciPy is not installed.
+fn sparse_array<'py>(
+    py: Python<'py>,
+    matrix: &ConstantMatrix,
+) -> PyResult<Option<Bound<'py, PyAny>>> {
+    let Ok(scipy) = py.import("scipy.sparse") else { return Ok(None) };
+    let entries = || matrix.entries().iter();
+    let rows = PyArray1::from_iter(py, entries().map(|(row, ..)| *row));
+    let columns = PyArray1::from_iter(py, entries().map(|(_, column, _)| *column));
+    let values = PyArray1::from_iter(py, entries().map(|(.., value)| *value));
+    scipy.call_method1("csr_array", ((values, (rows, columns)), matrix.shape())).map(Some)
+}
+
+/// A number, a copy of a sparse matrix, or an array that cannot be changed.
 pub(crate) fn python_constant<'py>(
     py: Python<'py>,
     constant: &Constant,
@@ -145,6 +158,11 @@ pub(crate) fn python_constant<'py>(
         Constant::Scalar(value) => return Ok(value.into_pyobject(py)?.into_any()),
         Constant::Vector(entries) => PyArray1::from_slice(py, entries).into_any(),
         Constant::Matrix(matrix) => {
+            if matrix.is_sparse()
+                && let Some(sparse) = sparse_array(py, matrix)?
+            {
+                return Ok(sparse);
+            }
             let array = py
                 .import("numpy")?
                 .call_method1("zeros", (matrix.shape(),))?

@@ -3,6 +3,7 @@
 import monobench as mb
 import numpy as np
 import pytest
+import scipy.sparse
 from conftest import B, run, spiral
 
 
@@ -74,3 +75,25 @@ def test_a_formulas_scalar_is_a_float_that_can_index():
     for update, point in [("z = scaled(1.0, z)", [1.5, 4]), ("z = rows(1, z)", [7, 11])]:
         end = mb.solve({"name": "f", "update": update}, problem, tolerance=None, max_iterations=1)
         assert end.point.tolist() == point
+
+
+def test_a_constant_stays_sparse_or_dense():
+    seen = {}
+
+    def looking(oracle, z):
+        seen.update(given=oracle.given, dense=oracle.dense, huge=oracle.huge)
+        yield z
+
+    given = scipy.sparse.random(30, 20, density=0.3, random_state=0)
+    problem = {
+        "kind": "formula",
+        "dim": 1,
+        "operator": "z",
+        "data": {"given": given, "dense": np.eye(30)},
+        "init": "huge = 2*eye(100000)",
+        "constants": ["given", "dense", "huge"],
+    }
+    run(problem, looking, max_iterations=1)
+    assert scipy.sparse.issparse(seen["given"]) and (seen["given"] != given).nnz == 0
+    assert scipy.sparse.issparse(seen["huge"]) and seen["huge"].sum() == 200_000
+    assert isinstance(seen["dense"], np.ndarray) and (seen["dense"] == np.eye(30)).all()

@@ -56,6 +56,7 @@ pub struct ConstantMatrix {
     pub(super) columns: usize,
     /// Row by row, with one value for each place.
     entries: Vec<(u32, u32, f64)>,
+    is_given_sparse: bool,
     assembled: OnceLock<Arc<dyn LinearOperator>>,
 }
 
@@ -85,7 +86,18 @@ impl ConstantMatrix {
     pub fn new(rows: usize, columns: usize, mut entries: Vec<(u32, u32, f64)>) -> Self {
         assert!(entries.iter().all(|&(i, j, _)| (i as usize) < rows && (j as usize) < columns));
         merge_triplets(&mut entries);
-        Self { rows, columns, entries, assembled: OnceLock::new() }
+        Self { rows, columns, entries, is_given_sparse: false, assembled: OnceLock::new() }
+    }
+
+    /// States whether the user gave it in a sparse format.
+    pub fn given_sparse(self, is_given_sparse: bool) -> Self {
+        Self { is_given_sparse, ..self }
+    }
+
+    /// Whether another language should get it as a sparse matrix: it was given as one, or is too
+    /// large to be dense.
+    pub fn is_sparse(&self) -> bool {
+        self.is_given_sparse || self.rows.saturating_mul(self.columns) > MAX_ENTRIES
     }
 
     /// The numbers of rows and columns.

@@ -11,6 +11,8 @@ pub(crate) struct Entries {
     pub rows: usize,
     pub columns: usize,
     pub values: Vec<(u32, u32, f64)>,
+    /// Whether it was read from a sparse format.
+    pub is_sparse: bool,
 }
 
 impl Entries {
@@ -19,7 +21,11 @@ impl Entries {
             format!("a {rows} × {columns} matrix is beyond the limit of {MAX_SIZE} rows or columns")
         })?;
         check_unknowns(rows + columns)?;
-        Ok(Self { rows, columns, values: Vec::new() })
+        Ok(Self { rows, columns, ..Self::default() })
+    }
+
+    pub fn into_sparse(self) -> Self {
+        Self { is_sparse: true, ..self }
     }
 
     /// From places and values that a file claims, which may lie outside or be NaN.
@@ -81,7 +87,7 @@ impl Entries {
 
     pub fn transposed(&self) -> Self {
         let values = self.values.iter().map(|&(row, column, value)| (column, row, value)).collect();
-        Self { rows: self.columns, columns: self.rows, values }
+        Self { rows: self.columns, columns: self.rows, values, ..*self }
     }
 
     /// `(A + sign·Aᵀ)/2`, with one value for each place.

@@ -27,7 +27,8 @@ pub fn algebra() -> Algebra {
     Algebra::new(
         |matrix| {
             let (rows, columns) = matrix.shape();
-            Arc::new(Entries { rows, columns, values: matrix.entries().to_vec() }.to_matrix())
+            let values = matrix.entries().to_vec();
+            Arc::new(Entries { rows, columns, values, is_sparse: matrix.is_sparse() }.to_matrix())
         },
         norm::tight_norm,
     )

@@ -125,11 +125,8 @@ impl<'a> Elements<'a> {
             let values =
                 if is_bytes { data.decode(|[byte]| byte.into())? } else { self.numbers()? };
             ensure(values.len() >= places.len(), || truncated().to_string())?;
-            return Entries::checked(
-                rows,
-                columns,
-                places.into_iter().map(|(j, i)| (i, j)).zip(values),
-            );
+            let entries = places.into_iter().map(|(j, i)| (i, j)).zip(values);
+            return Entries::checked(rows, columns, entries).map(Entries::into_sparse);
         }
         let values = self.numbers()?;
         ensure(rows.checked_mul(columns) == Some(values.len()), || truncated().to_string())?;

@@ -85,6 +85,7 @@ pub(super) fn parse(text: &str) -> Result<Entries> {
         (_, false) => return Err(at_size("expected the numbers of rows and columns".into())),
     };
     let mut entries = Entries::new(rows, columns).map_err(|error| at_size(error.to_string()))?;
+    entries.is_sparse = layout.is_coordinate;
     if layout.mirror.is_some() && rows != columns {
         return Err(at_size(format!("a symmetric matrix cannot be {rows} × {columns}")));
     }

@@ -49,7 +49,11 @@ impl<'a> Npz<'a> {
     }
 
     pub fn array(&mut self, name: &str) -> Result<Entries> {
-        if self.is_sparse() { self.sparse() } else { npy::parse(&self.bytes(name)?) }
+        if self.is_sparse() {
+            self.sparse().map(Entries::into_sparse)
+        } else {
+            npy::parse(&self.bytes(name)?)
+        }
     }
 
     /// A negative index becomes one that lies outside every matrix.

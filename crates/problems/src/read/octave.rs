@@ -78,6 +78,7 @@ impl Octave {
             }
         };
         let mut entries = Entries::new(rows, columns)?;
+        entries.is_sparse = kind.starts_with("sparse");
         for index in 0..count {
             let (row, column) = match kind {
                 "diagonal matrix" => (index, index),

@@ -40,7 +40,15 @@ impl Quadratic {
             if values.is_empty() || (values.len() == self.dim() && values.iter().all(is_multiple)) {
                 return (first, true);
             }
-            (modulus(&Entries { rows: self.dim(), columns: self.dim(), values }), false)
+            (
+                modulus(&Entries {
+                    rows: self.dim(),
+                    columns: self.dim(),
+                    values,
+                    is_sparse: false,
+                }),
+                false,
+            )
         })
     }
 

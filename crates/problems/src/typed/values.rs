@@ -59,11 +59,8 @@ impl<'a, 'r> Values<'a, 'r> {
                 if entries.rows.min(entries.columns) == 1 && !is_written_row {
                     Constant::Vector(entries.to_row_major().into())
                 } else {
-                    Constant::Matrix(Arc::new(ConstantMatrix::new(
-                        entries.rows,
-                        entries.columns,
-                        entries.values,
-                    )))
+                    let matrix = ConstantMatrix::new(entries.rows, entries.columns, entries.values);
+                    Constant::Matrix(Arc::new(matrix.given_sparse(entries.is_sparse)))
                 }
             }
         }))
