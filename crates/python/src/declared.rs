@@ -182,6 +182,12 @@ pub(crate) fn python_constant<'py>(
     Ok(array)
 }
 
+/// Why a declared call cannot have this `name`, if it cannot.
+#[pyfunction]
+pub(crate) fn clash_of_call(name: &str) -> Option<String> {
+    Call::count_name(name).err()
+}
+
 pub(crate) enum Target {
     /// Any objects pass through to it.
     Python(Py<PyAny>, Count),

@@ -20,6 +20,8 @@ mod sweep;
 #[pyo3::pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
+    use crate::declared::clash_of_call;
+    #[pymodule_export]
     use crate::export::{export_figure, export_table};
     #[pymodule_export]
     use crate::interruption::{Unsupported, stop_all};

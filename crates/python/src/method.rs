@@ -85,6 +85,6 @@ pub(crate) fn method(name: &str, definition: &Bound<PyAny>) -> PyResult<Method> 
         method = method.needs(need(&text)?);
     }
     method = listed("watch")?.iter().fold(method, |method, name| method.watch(name));
-
+    method = listed("_counters")?.iter().fold(method, |method, name| method.counter(name));
     Ok(keywords::params(definition)?.into_iter().fold(method, Method::param))
 }

@@ -97,3 +97,19 @@ def test_a_constant_stays_sparse_or_dense():
     assert scipy.sparse.issparse(seen["given"]) and (seen["given"] != given).nnz == 0
     assert scipy.sparse.issparse(seen["huge"]) and seen["huge"].sum() == 200_000
     assert isinstance(seen["dense"], np.ndarray) and (seen["dense"] == np.eye(30)).all()
+
+
+def test_a_misspelt_count_is_an_error_beside_a_python_method():
+    def counting(oracle, z, name="local_epochs"):
+        while True:
+            oracle.count("epoch")
+            oracle.count("rounds")
+            oracle.count(name)
+            yield z
+
+    for slip, meant in [("operator_call", "operator_calls"), ("round", "rounds")]:
+        for keys in [{"budget": {slip: 3}}, {"cost": slip}, {"figures": {"x": slip}}]:
+            with pytest.raises(mb.ConfigError, match=f"did you mean `{meant}`"):
+                run("rotation", ["eg", counting], max_iterations=5, **keys)
+    for own in ["epoch", "local_epochs"]:
+        assert run("rotation", counting, budget={own: 3}).runs.iterations[0] == 3

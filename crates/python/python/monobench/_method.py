@@ -77,6 +77,11 @@ class Method(Decorated):
         """The names that it passes to `oracle.watch`. A config must know them before any run."""
         return list(dict.fromkeys([*self._watch, *_literal_names(self.function, "watch", set())]))
 
+    @property
+    def _counters(self) -> list[str]:
+        """The names that it spells out for `oracle.count`."""
+        return list(_literal_names(self.function, "count", set()))
+
     def __call__(self, *arguments: object, **keywords: object) -> Iterator[ArrayLike]:
         """Calls the generator function, so that one method can build on another."""
         return self.function(*arguments, **keywords)

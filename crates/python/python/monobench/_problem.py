@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from monobench import _coupling
 from monobench._coupling import Shape
-from monobench._native import Oracle
+from monobench._native import Oracle, clash_of_call
 from monobench._pair import Vector
 
 _BILINEAR_PARTS = ("coupling", "coupling_norm", "gradient", "smoothness", "h", "dual_shape")
@@ -189,10 +189,8 @@ class Problem:
             self._require(is_free, f"`oracle.{name}` is taken or no name; call it something else")
         for name, function in self.calls.items():
             self._require(callable(function), f"the call `{name}` must be callable")
-            self._require(
-                name not in ("operator", "resolvent", "gradient", "product"),
-                f"the count of `{name}` clashes with the column `{name}_calls`",
-            )
+            clash = clash_of_call(name)
+            self._require(clash is None, str(clash))
 
     @property
     def _has_resolvent(self) -> bool:

@@ -12,12 +12,15 @@ use monobench_methods::{FormulaPart, names};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// A name that is longer than a known one by more, as `local_epochs` is, is no slip for it.
+const MOST_LETTERS_OFF: usize = 2;
+
 pub(super) struct KnownCounts<'a> {
     offers: &'a Offers<'a>,
     /// Those beyond the built-in ones that are declared, or have been named so far.
     own: RefCell<BTreeSet<String>>,
-    /// Whether a method may have counters that only a run shows.
-    is_open: bool,
+    /// If a method is interpreted, the counters that such methods spell out. A run may show more.
+    interpreted: Option<BTreeSet<String>>,
 }
 
 /// Refuses a counter whose name a column of the results has.
@@ -30,7 +33,8 @@ pub(super) fn check_counters(
         problems.iter().map(|spec| &spec.variant).chain(methods.iter().map(|spec| &spec.variant))
     };
     let mut seen = BTreeSet::new();
-    for spec in methods {
+    // An interpreted method's are checked as it counts.
+    for spec in methods.iter().filter(|spec| spec.origin == Origin::Compiled) {
         for (index, name) in
             spec.method.counters().iter().enumerate().filter(|(_, name)| seen.insert(*name))
         {
@@ -51,31 +55,36 @@ pub(super) fn check_counters(
 
 impl<'o> KnownCounts<'o> {
     pub fn new(methods: &[MethodSpec], offers: &'o Offers<'o>) -> Self {
-        let counters = methods.iter().flat_map(|spec| spec.method.counters().iter().cloned());
+        let (compiled, interpreted): (Vec<_>, Vec<_>) =
+            methods.iter().partition(|spec| spec.origin == Origin::Compiled);
+        let counters = |specs: &[&MethodSpec]| {
+            specs.iter().flat_map(|spec| spec.method.counters().iter().cloned()).collect()
+        };
         Self {
             offers,
-            own: RefCell::new(counters.collect()),
-            is_open: methods.iter().any(|spec| spec.origin != Origin::Compiled),
+            own: RefCell::new(counters(&compiled)),
+            interpreted: (!interpreted.is_empty()).then(|| counters(&interpreted)),
         }
     }
 
-    /// `Err` says why `name` is no count.
+    /// Every name of a count in a config passes through here. `Err` says why `name` is none.
     fn admit(&self, name: &str) -> Result<Result<(), String>> {
         if built_in_counts().any(|known| known == name) {
             return Ok(Ok(()));
         }
-        let mut own = self.own.borrow_mut();
-        let declared = if self.is_open || own.contains(name) {
-            vec![name.into()]
-        } else {
-            self.offers.counts(name)?
-        };
-        if declared.iter().any(|known| known == name) {
-            own.insert(name.into());
+        let mut known = self.own.borrow().clone();
+        known.extend(self.interpreted.iter().flatten().cloned());
+        if !known.contains(name) {
+            known.extend(self.offers.counts(name)?);
+        }
+        let all = || known.iter().map(String::as_str).chain(built_in_counts());
+        let is_slip = names::closest(name, all())
+            .is_some_and(|guess| guess.len().abs_diff(name.len()) <= MOST_LETTERS_OFF);
+        if known.contains(name) || (self.interpreted.is_some() && !is_slip) {
+            self.own.borrow_mut().insert(name.into());
             return Ok(Ok(()));
         }
-        let known = own.iter().chain(&declared).map(String::as_str).chain(built_in_counts());
-        Ok(Err(names::unknown("count", name, known)))
+        Ok(Err(names::unknown("count", name, all())))
     }
 
     pub fn cost(&self, item: Item) -> Result<Cost> {
