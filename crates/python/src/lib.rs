@@ -29,7 +29,7 @@ mod native {
     use crate::oracle::PythonOracle;
     #[pymodule_export]
     use crate::sweep::{
-        ConfigError, check, compute_batch, is_builtin, load, main, merge, run, takes_array,
+        ConfigError, check, compute_batch, is_builtin, load, main, merge, methods, run, takes_array,
     };
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

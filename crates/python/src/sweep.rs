@@ -6,7 +6,7 @@ use crate::listener::{Listener, locked};
 use crate::problem::Parts;
 use crate::{family, method, outcome};
 use monobench::methods::{Kind, Param, Problem};
-use monobench::{Config, Options, Origin, Outcome, Registry};
+use monobench::{Config, Options, Origin, Outcome, Overrides, Registry};
 use numpy::PyArray1;
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
@@ -29,10 +29,12 @@ type Part<'py> = (String, Bound<'py, PyAny>, Option<String>);
 #[derive(FromPyObject)]
 pub(crate) struct Sweep<'py> {
     path: PathBuf,
-    /// In place of the content of the file at `path`.
-    text: Option<String>,
-    /// For each line of that, the argument that it comes from.
+    has_file: bool,
+    /// The keys that the caller gave, and for each line the argument that it comes from.
+    text: String,
     places: Vec<String>,
+    takes_only_methods: bool,
+    chosen: Option<String>,
     problems: Vec<Part<'py>>,
     methods: Vec<Part<'py>>,
     metrics: Vec<Part<'py>>,
@@ -103,10 +105,18 @@ impl Sweep<'_> {
                 Origin::Interpreted(version),
             );
         }
-        raised(match self.text {
-            Some(text) => Config::parse_generated(self.path, &text, self.places, &registry),
-            None => Config::read(self.path, &registry),
-        })
+        let Self { path, text, places, takes_only_methods, .. } = self;
+        let mut config = raised(match self.has_file {
+            false => Config::parse_generated(path, &text, places, &registry),
+            true if text.is_empty() && !takes_only_methods => Config::read(path, &registry),
+            true => {
+                Config::read_with(&path, Overrides { text, places, takes_only_methods }, &registry)
+            }
+        })?;
+        if let Some(label) = self.chosen {
+            config.keep_method(&label);
+        }
+        Ok(config)
     }
 }
 
@@ -179,6 +189,12 @@ pub(crate) fn merge(
     out: PathBuf,
 ) -> PyResult<Bound<'_, PyDict>> {
     results(py, Listener::default(), |listener| monobench::merge(&folders, out, listener))
+}
+
+/// The label and the name of each method, once grids are expanded.
+#[pyfunction]
+pub(crate) fn methods(py: Python, sweep: Sweep) -> PyResult<Vec<(String, String)>> {
+    Ok(sweep.config(py)?.methods().map(|(label, name)| (label.into(), name.into())).collect())
 }
 
 /// For each method: its label, whether it passes, and its findings as text and as columns.

@@ -1,5 +1,7 @@
 """Python parts get what a plain loop would give them."""
 
+from pathlib import Path
+
 import monobench as mb
 import numpy as np
 import pytest
@@ -100,11 +102,11 @@ def test_a_constant_stays_sparse_or_dense():
 
 
 def test_a_misspelt_count_is_an_error_beside_a_python_method():
-    def counting(oracle, z, name="local_epochs"):
+    def counting(oracle, z, unspelt="local_epochs"):
         while True:
             oracle.count("epoch")
             oracle.count("rounds")
-            oracle.count(name)
+            oracle.count(unspelt)
             yield z
 
     for slip, meant in [("operator_call", "operator_calls"), ("round", "rounds")]:
@@ -113,3 +115,37 @@ def test_a_misspelt_count_is_an_error_beside_a_python_method():
                 run("rotation", ["eg", counting], max_iterations=5, **keys)
     for own in ["epoch", "local_epochs"]:
         assert run("rotation", counting, budget={own: 3}).runs.iterations[0] == 3
+
+
+CONFIG = """Max-Iterations = 5
+tolerance = 1e-9
+metric = "size"
+metrics = { size = "norm(z)", first = "z[0]", }
+[[problem]]
+kind = "rotation"
+[[Method]]
+name = "fast-rfb"
+α = [5, 10]
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_config_that_runs_also_runs_with_keys_replaced(encoding):
+    Path("c.toml").write_text(CONFIG, encoding=encoding, newline="\r\n")
+    keys = {"seeds": 2, "max_iterations": 3, "tolerances": [1e-20], "trace": "first"}
+    runs = mb.run(
+        "c.toml", methods="eg", metrics={"size": lambda z: 7.0}, report=False, **keys
+    ).runs
+    assert runs.method.unique().tolist() == ["fast-rfb alpha=5", "fast-rfb alpha=10", "eg"]
+    assert len(runs) == 6 and set(runs.iterations) == {3} and set(runs.tolerance) == {1e-20}
+    assert set(runs.residual) == {7} and runs.final_first.notna().all()
+    assert mb.worst_case("c.toml", 2, upper=False).method.tolist() == list(runs.method.unique()[:2])
+
+
+def test_an_error_names_the_line_of_the_file_or_the_argument():
+    Path("c.toml").write_text(CONFIG.replace("rotation", "rotatio"), encoding="utf-8")
+    with pytest.raises(mb.ConfigError, match="c.toml:6:8: unknown problem kind"):
+        mb.run("c.toml", seeds=2)
+    Path("c.toml").write_text(CONFIG, encoding="utf-8")
+    with pytest.raises(mb.ConfigError, match=r"^`methods\[1\]`, `name`: unknown method"):
+        mb.run("c.toml", methods=["eg", "nothing"])

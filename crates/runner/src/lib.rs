@@ -60,4 +60,6 @@ pub use registry::{Origin, Registry};
 pub use report::{Datum, Sheet, Table};
 // For the Python package, and no promise to others.
 #[doc(hidden)]
+pub use config::Overrides;
+#[doc(hidden)]
 pub use report::{Curves, export_figure, export_table};

@@ -101,7 +101,7 @@ impl Job {
         let store =
             Store::open(&options.out.clone().unwrap_or_else(|| default_folder(&config.name)))?;
         Ok(Self {
-            has_shared_folder: options.out.is_none() && !config.source.places.is_empty(),
+            has_shared_folder: options.out.is_none() && !config.source.overrides.places.is_empty(),
             plan: Plan::new(config, jobs)?,
             store,
             shard: Shard { index, count },

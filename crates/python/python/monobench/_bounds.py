@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from monobench._native import Unsupported
 from monobench._pair import Vector
 from monobench._results import Solution
+from monobench._sweep import Choice
 from monobench._symbolic import Assumptions, Reading, position, run_through
 
 Complex = NDArray[np.complex128]
@@ -98,7 +98,7 @@ def boundary(given: Assumptions) -> Complex:
     return np.asarray(points[np.abs(points) > 1e-12])
 
 
-def run_on(method: Mapping[str, Any], given: Assumptions, slopes: Complex, count: int) -> Solution:
+def run_on(method: Choice, given: Assumptions, slopes: Complex, count: int) -> Solution:
     """One run on F(z) = λz for all `slopes` at once, each from 1. Real parts come first."""
     problem = {
         "kind": "formula",

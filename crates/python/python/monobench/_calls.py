@@ -5,7 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from monobench._method import Method
 from monobench._problem import Problem
 from monobench._results import Check, MonobenchWarning, Results, Solution
 from monobench._session import Session, inside_native_code
-from monobench._sweep import Sweep
+from monobench._sweep import Choice, Sweep, is_config
 
 PathLike = str | os.PathLike[str]
 ProblemLike = Problem | Factory | str | Mapping[str, Any]
@@ -128,11 +128,10 @@ def merge(folders: Iterable[PathLike], out: PathLike) -> Results:
 
 def check(*methods: MethodLike | PathLike) -> Check:
     """Tests methods, or those of one TOML file, on small problems with known solutions."""
-    match methods:
-        case [str() | os.PathLike() as config] if os.fspath(config).endswith(".toml"):
-            sweep = Sweep(config, {}, Path(), None)
-        case _:
-            sweep = Sweep(None, {"methods": methods}, Path(), None)
+    if len(methods) == 1 and is_config(methods[0]):
+        sweep = Sweep(cast(PathLike, methods[0]), {}, Path(), None)
+    else:
+        sweep = Sweep(None, {"methods": methods}, Path(), None)
     with inside_native_code():
         checked, remarks = _native.check(sweep)
     _warn(remarks)
@@ -140,7 +139,7 @@ def check(*methods: MethodLike | PathLike) -> Check:
 
 
 def solve(
-    method: MethodLike,
+    method: MethodLike | Choice,
     problem: ProblemLike,
     *,
     start: ArrayLike | None = None,
@@ -170,12 +169,11 @@ def solve(
     table = dict(problem) if isinstance(problem, Mapping) else {"kind": problem}
     own = {
         "problem": table | ({} if start is None else {"start": start}),
-        "method": method,
         "seeds": [seed],
         "save_points": True,
     }
     with tempfile.TemporaryDirectory() as scratch:
-        sweep = Sweep(None, {"tolerances": tolerance, **keys, **own}, Path(scratch), None)
+        sweep = Sweep.of_method(method, {"tolerances": tolerance, **keys, **own}, Path(scratch))
         session = Session(
             sweep, Path(scratch), raises=_raises(errors), progress=progress, keeps_history=history
         )

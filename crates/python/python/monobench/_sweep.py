@@ -5,13 +5,13 @@ import inspect
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from monobench import _data, _native, _toml
 from monobench._factory import Factory
 from monobench._method import Method
 from monobench._metric import Metric
-from monobench._parts import Part, Parts, folded
+from monobench._parts import Part, Parts
 from monobench._problem import Problem
 
 Table = dict[str, Any]
@@ -36,13 +36,27 @@ def _as_metric(value: Any) -> Metric:  # noqa: ANN401
     )
 
 
+def is_config(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) and os.fspath(value).endswith(".toml")
+
+
+class Choice(NamedTuple):
+    """One point of a grid, or one method of a config file, as the library has labelled it."""
+
+    among: Any
+    label: str
+    name: str
+
+
 class Sweep:
     """What `_native` needs to read a config.
 
     Attributes:
         path: The config's file, or the name that it goes by. Other paths are relative to it.
-        text: The config, unless it is all in that file.
+        text: The keys that the caller gave, which add to those of the file or replace them.
         places: For each line of the text, the argument that it comes from.
+        takes_only_methods: Whether all of the file but its methods is left out.
+        chosen: The label of the only method to keep.
         problems: Each Python part, with its name in the config and its version.
     """
 
@@ -55,17 +69,31 @@ class Sweep:
         needs_problems: bool = False,
     ) -> None:
         self.path = Path("sweep" if config is None else config)
-        self.text: str | None = None
-        self.places: list[str] = []
+        self.has_file = config is not None
+        self.takes_only_methods = False
+        self.chosen: str | None = None
         writer = _Writer(self.path, data)
         keys = {key: value for key, value in keys.items() if value is not None}
-        if keys or config is None:
-            lines = writer.lines({} if config is None else read(self.path), keys, needs_problems)
-            self.text = "".join(f"{text}\n" for text, _ in lines)
-            self.places = [place for text, place in lines for _ in text.split("\n")]
+        needed = [] if self.has_file else ["problem", "method"] if needs_problems else ["method"]
+        lines = writer.lines(keys, needed) if keys or needed else []
+        self.text = "".join(f"{text}\n" for text, _ in lines)
+        self.places = [place for text, place in lines for _ in text.split("\n")]
         self.problems: list[Part] = writer.problems.versioned(version)
         self.methods: list[Part] = writer.methods.versioned(version)
         self.metrics: list[Part] = writer.metrics.versioned(version)
+
+    @classmethod
+    def of_method(cls, method: Any, keys: Mapping[str, Any], data: Path) -> "Sweep":  # noqa: ANN401
+        """For one table, the methods of a config file, or a `Choice` among either."""
+        if isinstance(method, Choice):
+            sweep = cls.of_method(method.among, keys, data)
+            sweep.chosen = method.label
+        elif is_config(method):
+            sweep = cls(method, keys, data, None)
+            sweep.takes_only_methods = True
+        else:
+            sweep = cls(None, {**keys, "method": method}, data, None)
+        return sweep
 
     def from_any_folder(self) -> "Sweep":
         """The same sweep, for a process whose working folder may differ."""
@@ -74,12 +102,10 @@ class Sweep:
         return moved
 
 
-def read(path: Path) -> Table:
-    """The keys and tables of a config file."""
-    try:
-        return _toml.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise _native.ConfigError(f"{path}: {error}") from None
+def choices(method: object) -> list[Choice]:
+    """The points of a table's grid, or all methods of a config file."""
+    labelled = _native.methods(Sweep.of_method(method, {}, Path()))
+    return [Choice(method, label, name) for label, name in labelled]
 
 
 class _Writer:
@@ -93,23 +119,19 @@ class _Writer:
         self.metrics = Parts()
         self._definitions: Table = {}
 
-    def lines(self, stored: Table, given: Table, needs_problems: bool) -> list[tuple[str, str]]:
-        """Each with its place. Tables and metrics add to those `stored`; other keys replace."""
-        tables = {one: self._take_tables(one, stored, given) for one in _TABLES}
-        for one in ["problem", "method"] if needs_problems else ["method"]:
+    def lines(self, given: Table, needed: list[str]) -> list[tuple[str, str]]:
+        """Each with its place. `needed` are the kinds of table that must be given."""
+        tables = {one: self._take_tables(one, given) for one in _TABLES}
+        for one in needed:
             if not tables[one]:
                 raise _native.ConfigError(f"`{_TABLES[one]}` is empty, which leaves nothing to run")
-        for name, metric in {**stored.pop("metrics", {}), **given.pop("metrics", {})}.items():
+        for name, metric in given.pop("metrics", {}).items():
             if _is_metric(metric):
                 self.metrics.add(_as_metric(metric), name)
                 self._direct(name, _as_metric(metric))
             else:
                 self._definitions[name] = metric
-        replaced = {folded(key).rstrip("s") for key in given}
-        kept = {
-            key: value for key, value in stored.items() if folded(key).rstrip("s") not in replaced
-        }
-        lines = [(line, self._path.name) for line in _toml.pairs(kept)]
+        lines = []
         for key, value in given.items():
             lines += [
                 (line, f"`{key}`") for line in _toml.pairs({key: self._top_value(key, value)})
@@ -129,11 +151,8 @@ class _Writer:
                 lines += [(line, f"{place}, `{key}`") for line in _toml.pairs({key: value})]
         return lines
 
-    def _take_tables(self, one: str, stored: Table, given: Table) -> list[tuple[Any, str]]:
+    def _take_tables(self, one: str, given: Table) -> list[tuple[Any, str]]:
         tables = []
-        for key in (one, _TABLES[one]):
-            for index, table in enumerate(listed(stored.pop(key, None)), 1):
-                tables.append((table, f"{self._path.name}, [[{one}]] {index}"))
         for key in (one, _TABLES[one]):
             for index, table in enumerate(listed(given.pop(key, None))):
                 tables.append((table, f"`{key}`" if key == one else f"`{key}[{index}]`"))
@@ -156,8 +175,8 @@ class _Writer:
         return {"path": text, **layout} if _data.has_names(array) else text
 
     def _direct(self, name: str, metric: Metric) -> None:
-        if metric.better:
-            self._definitions[name] = {"better": metric.better}
+        # Even an empty entry replaces a formula of that name in the file.
+        self._definitions[name] = {"better": metric.better}
 
     def _metric_names(self, value: object) -> object:
         if not _is_metric(value):

@@ -1,7 +1,6 @@
 """Reads a method's coefficients, from a run on a problem whose answers are symbols."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from monobench._native import ConfigError, Unsupported
 from monobench._pair import Vector
 from monobench._problem import Problem
 from monobench._results import MonobenchWarning, Solution
+from monobench._sweep import Choice
 
 ADAPTIVE = "it adapts or samples, so it has no fixed coefficients"
 _CLASSES = {"F": ("lipschitz", "cocoercive"), "M": ("zero", "subdifferential", "monotone")}
@@ -52,9 +52,7 @@ class Reading(NamedTuple):
     end: Vector
 
 
-def run_through(
-    method: Mapping[str, Any], problem: ProblemLike, iterations: int, seed: int = 0
-) -> Solution:
+def run_through(method: Choice, problem: ProblemLike, iterations: int, seed: int = 0) -> Solution:
     """With its iterates, and with a metric that asks the problem nothing."""
     with warnings.catch_warnings():
         # They would be about a problem that the user never wrote.
@@ -123,7 +121,7 @@ class _Symbols:
         return Reading([Answer(name, point[used]) for name, point in kept], end[used])
 
 
-def read(method: Mapping[str, Any], given: Assumptions, iterations: int, calls: int) -> Reading:
+def read(method: Choice, given: Assumptions, iterations: int, calls: int) -> Reading:
     """`calls` is how often it calls F in that time. Raises `Unsupported` with a reason."""
     # Room for the resolvents too; no method has many more of those than calls of F.
     size = 4 * (calls + iterations) + 40

@@ -1,11 +1,9 @@
-"""Reads and writes a config."""
+"""Writes the keys of a config. Only the library reads one."""
 
 import json
 import os
 import re
-import tomllib
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -44,19 +42,3 @@ def pairs(table: Mapping[str, object]) -> list[str]:
     return [
         f"{_key(key)} = {_value(value, key)}" for key, value in table.items() if value is not None
     ]
-
-
-def loads(text: str) -> dict[str, Any]:
-    """As `tomllib.loads`, but as on the command line a key such as α needs no quotes."""
-    lines = text.split("\n")
-    while True:
-        try:
-            return tomllib.loads("\n".join(lines))
-        except tomllib.TOMLDecodeError as error:
-            place = re.search(r"line (\d+), column (\d+)", str(error))
-            row, column = (int(number) - 1 for number in place.groups()) if place else (0, -1)
-            keys = re.finditer(r'(?<![\w"])\w+(?=\s*=)', lines[row])
-            key = next((key for key in keys if key.start() <= column < key.end()), None)
-            if key is None or key[0].isascii():
-                raise
-            lines[row] = f'{lines[row][: key.start()]}"{key[0]}"{lines[row][key.end() :]}'

@@ -1,21 +1,19 @@
 """Worst-case bounds of fixed-step methods, as a table and a figure."""
 
-import itertools
 import math
 import numbers
-import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from monobench import _bounds, _native, _sweep, _symbolic
+from monobench import _bounds, _native, _symbolic
 from monobench._calls import MethodLike, PathLike
 from monobench._native import ConfigError, Unsupported
 from monobench._results import MonobenchWarning
-from monobench._sweep import Table, listed
+from monobench._sweep import Choice, Table, choices, is_config, listed
 from monobench._symbolic import ADAPTIVE, Assumptions
 
 if TYPE_CHECKING:
@@ -25,7 +23,6 @@ MAX_ANSWERS = 50
 MAX_ITERATIONS = 10_000
 # A line search or a sample shows within this many iterations.
 _PROBE = 8
-_NO_AXES = ("watch", "needs", "label")
 _EMPTY_ROW = {
     "operator_calls": math.nan,
     "upper": math.nan,
@@ -36,30 +33,11 @@ _EMPTY_ROW = {
 }
 
 
-def _points(table: Mapping[str, Any]) -> Iterator[tuple[Table, str]]:
-    """Each point of a grid, and its values on the axes."""
-
-    def choices(key: str, value: Any) -> list[tuple[object, str]]:  # noqa: ANN401
-        if key == "params" and isinstance(value, Mapping):
-            return list(_points(value))
-        if key in _NO_AXES or len(values := listed(value)) < 2:
-            return [(value, "")]
-        return [(one, "" if key == "name" else f" {key}={one}") for one in values]
-
-    for point in itertools.product(*(choices(*pair) for pair in table.items())):
-        values = dict(zip(table, (value for value, _ in point), strict=True))
-        yield values, "".join(shown for _, shown in point)
-
-
-def _tables(methods: Any) -> list[tuple[Table, str]]:  # noqa: ANN401
-    if isinstance(methods, str | os.PathLike) and os.fspath(methods).endswith(".toml"):
-        config = _sweep.read(Path(methods))
-        methods = listed(config.get("method")) + listed(config.get("methods"))
-    tables = [one if isinstance(one, Mapping) else {"name": one} for one in listed(methods)]
-    if not tables:
+def _choices(methods: object) -> list[Choice]:
+    given = [methods] if is_config(methods) else listed(methods)
+    if not given:
         raise ConfigError("`methods` is empty, which leaves nothing to bound")
-    untuned = ({key: table[key] for key in table if key != "tune"} for table in tables)
-    return [point for table in untuned for point in _points(table)]
+    return [choice for one in given for choice in choices(one)]
 
 
 def _counts(iterations: object) -> list[int]:
@@ -71,12 +49,12 @@ def _counts(iterations: object) -> list[int]:
     return sorted({int(k) for k in counts})
 
 
-def _reading(method: Table, given: Assumptions, count: int) -> _symbolic.Reading:
+def _reading(method: Choice, given: Assumptions, count: int) -> _symbolic.Reading:
     calls = _bounds.run_on(method, given, np.array([0.5 + 0.5j]), count).operator_calls
     return _symbolic.read(method, given, count, calls)
 
 
-def _upper(method: Table, given: Assumptions, count: int, calls: int) -> Table:
+def _upper(method: Choice, given: Assumptions, count: int, calls: int) -> Table:
     too_large = {"reason": f"`upper` is solved up to {MAX_ANSWERS} values of F and M"}
     if calls > 2 * MAX_ANSWERS:
         return too_large
@@ -94,15 +72,15 @@ def _upper(method: Table, given: Assumptions, count: int, calls: int) -> Table:
     return {"upper": bound, "status": status, "reason": failure if math.isnan(bound) else ""}
 
 
-def _rows(method: Table, given: Assumptions, counts: list[int], solves: bool) -> list[Table]:
-    """The label and the bounds at each count."""
+def _rows(method: Choice, given: Assumptions, counts: list[int], solves: bool) -> list[Table]:
+    """The bounds at each count."""
     _reading(method, given, _PROBE)
     slopes = _bounds.boundary(given)
     together = _bounds.run_on(method, given, slopes, counts[-1])
     assert together.history is not None
     rows = []
     for count in counts:
-        row = {"method": together.row["method"], "iterations": count}
+        row: Table = {"iterations": count}
         rows.append(row)
         if count > together.iterations or not np.isfinite(together.history[count]).all():
             row["reason"] = "it diverges on a linear F"
@@ -118,11 +96,6 @@ def _rows(method: Table, given: Assumptions, counts: list[int], solves: bool) ->
         if solves:
             row |= _upper(method, given, count, alone.operator_calls)
     return rows
-
-
-def _name(method: Table) -> str:
-    name = method.get("name", "formula")
-    return str(getattr(name, "name", getattr(name, "__name__", name)))
 
 
 def _write(table: "pd.DataFrame", names: dict[str, str], given: Assumptions, out: Path) -> None:
@@ -180,18 +153,15 @@ def worst_case(
     given, counts = Assumptions(F, M, mu), _counts(iterations)
     rows: list[Table] = []
     names: dict[str, str] = {}
-    for method, axes in _tables(methods):
+    for method in _choices(methods):
         try:
             own = _rows(method, given, counts, upper)
         except Unsupported as error:
-            label = method.get("label", _name(method) + axes)
-            own = [{"method": label, "iterations": k, "reason": str(error)} for k in counts]
-        label = own[0]["method"]
-        if "label" not in method and axes:
-            label = _name(method) + axes
+            own = [{"iterations": k, "reason": str(error)} for k in counts]
+        label = method.label
         while label in names:
-            label += axes or "′"
-        names[label] = _name(method)
+            label += "′"
+        names[label] = method.name
         rows += [_EMPTY_ROW | row | {"method": label} for row in own]
     table = pd.DataFrame(rows, columns=["method", "iterations", *_EMPTY_ROW])
     if out is not None:
@@ -214,8 +184,8 @@ def as_pepit(
     Raises:
         Unsupported: With the reason, if the method has no such problem.
     """
-    given, tables, counts = Assumptions(F, M, mu), _tables(method), _counts(iterations)
-    if len(tables) * len(counts) > 1:
+    given, methods, counts = Assumptions(F, M, mu), _choices(method), _counts(iterations)
+    if len(methods) * len(counts) > 1:
         raise ConfigError("`as_pepit` takes one method and one count; `worst_case` takes grids")
-    _reading(tables[0][0], given, _PROBE)
-    return _bounds.pepit_problem(_reading(tables[0][0], given, counts[0]), given)
+    _reading(methods[0], given, _PROBE)
+    return _bounds.pepit_problem(_reading(methods[0], given, counts[0]), given)

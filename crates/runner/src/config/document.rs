@@ -7,6 +7,7 @@ use super::limits::{MAX_COUNT, MAX_RUNS, MAX_SEED, TOP_KEYS};
 use super::method::{self, MethodSpec};
 use super::metrics::Measures;
 use super::offers::Offers;
+use super::overrides::{Overrides, overlaid};
 use super::problem::{self, ProblemSpec};
 use super::rules::Rules;
 use super::source::Source;
@@ -54,9 +55,30 @@ impl Config {
         places: Vec<String>,
         registry: &Registry,
     ) -> Result<Self, Error> {
-        let mut source = Source::new(path.into(), text.into());
-        source.places = places;
-        Ok(Self::of(source, registry)?)
+        let overrides = Overrides { text: text.into(), places, takes_only_methods: false };
+        Ok(Self::of(Source::new(path.into(), String::new()).with(overrides), registry)?)
+    }
+
+    /// As [`Config::read`], with further keys.
+    #[doc(hidden)]
+    pub fn read_with(
+        path: &Path,
+        overrides: Overrides,
+        registry: &Registry,
+    ) -> Result<Self, Error> {
+        Ok(Self::of(Source::read(path)?.with(overrides), registry)?)
+    }
+
+    /// The label and the name of each method, once grids are expanded.
+    #[doc(hidden)]
+    pub fn methods(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.methods.iter().map(|spec| (spec.variant.label.as_str(), spec.method.name()))
+    }
+
+    /// Drops all methods but the one with this `label`.
+    #[doc(hidden)]
+    pub fn keep_method(&mut self, label: &str) {
+        self.methods.retain(|spec| spec.variant.label == label);
     }
 
     /// What is allowed but most likely a slip, each with its line.
@@ -66,15 +88,15 @@ impl Config {
 
     /// Needs methods, but no problems, as `check` has its own.
     pub(crate) fn of(source: Source, registry: &Registry) -> Result<Self> {
-        let (document, errors) = DeTable::parse_recoverable(&source.text);
-        if let Some(error) = errors
-            .iter()
-            .filter(|error| !is_greek_key(&source, error))
-            .min_by_key(|error| error.span().map(|span| span.start))
-        {
-            return Err(syntax_error(&source, error));
-        }
-        let mut top = Table::new(&source, 0, document.get_ref());
+        let (own, generated) = source.text.split_at(source.generated_from);
+        // The blanks make offsets in both parts count from the start of the whole text.
+        let generated = " ".repeat(own.len()) + generated;
+        let document = overlaid(
+            parse_toml(&source, own)?,
+            parse_toml(&source, &generated)?,
+            source.overrides.takes_only_methods,
+        );
+        let mut top = Table::new(&source, 0, &document);
         top.allow_only(TOP_KEYS)?;
         let stem = source
             .path
@@ -141,6 +163,15 @@ impl Config {
             figure_offsets,
             host: registry.host.clone(),
         })
+    }
+}
+
+fn parse_toml<'a>(source: &Source, text: &'a str) -> Result<DeTable<'a>> {
+    let (document, mut errors) = DeTable::parse_recoverable(text);
+    errors.retain(|error| !is_greek_key(source, error));
+    match errors.iter().min_by_key(|error| error.span().map(|span| span.start)) {
+        Some(error) => Err(syntax_error(source, error)),
+        None => Ok(document.into_inner()),
     }
 }
 

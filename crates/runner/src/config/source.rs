@@ -1,5 +1,6 @@
 //! A config's text, and errors that point into it.
 
+use super::overrides::Overrides;
 use crate::error::bad_input;
 use anyhow::{Error, Result};
 use monobench_problems::{decode_text, is_undecoded};
@@ -16,14 +17,25 @@ pub(crate) struct Source {
     /// Names the file in messages. Its stem is the default name, and paths start from its folder.
     pub path: PathBuf,
     pub text: String,
-    /// If a program wrote the text: for each line, what the user knows it as.
-    pub places: Vec<String>,
+    /// Where in the text the keys begin that a program has added, and those keys.
+    pub generated_from: usize,
+    pub overrides: Overrides,
     remarks: Mutex<Vec<String>>,
 }
 
 impl Source {
     pub fn new(path: PathBuf, text: String) -> Self {
-        Self { path, text, places: Vec::new(), remarks: Mutex::default() }
+        let overrides = Overrides::default();
+        Self { path, generated_from: text.len(), text, overrides, remarks: Mutex::default() }
+    }
+
+    pub fn with(mut self, overrides: Overrides) -> Self {
+        if !self.text.is_empty() {
+            self.text += "\n# ---- and from the caller ----\n";
+        }
+        self.generated_from = self.text.len();
+        self.text += &overrides.text;
+        Self { overrides, ..self }
     }
 
     /// Keeps a warning about the line at `offset`.
@@ -68,7 +80,12 @@ impl Source {
     }
 
     fn given_place(&self, offset: usize) -> Option<&str> {
-        self.places.get(self.line_of(offset) - 1).map(String::as_str)
+        let line = self.line_of(offset) - self.line_of(self.generated_from.min(offset));
+        self.overrides
+            .places
+            .get(line)
+            .filter(|_| offset >= self.generated_from)
+            .map(String::as_str)
     }
 
     /// Such as "on line 3".
