@@ -84,6 +84,10 @@ fn a_run_that_breaks_down_at_a_solution_ends_there() {
         assert_has(&printed, "it ends at its last finite point");
         assert!(!printed.contains("warning"), "{printed}");
     }
+    let golden = Folder::new()
+        .sweep(experiment("01").replace("tolerances = 1e-6", "").replace("1e4", "1e3"));
+    let run = row(&golden, &[("problem", "five firms"), ("method", "aGRAAL")]);
+    assert!(run["status"] == "max-precision" && number(run, "residual") < 1e-12);
     let elsewhere = case("zero-over-zero").replace("p = z0 + 1", "p = z0");
     assert_eq!(Folder::new().sweep(elsewhere)[0]["status"], "diverged");
 }
