@@ -1,0 +1,87 @@
+"""monobench gives the numbers that a plain loop gives. MONOBENCH_CASES sets how many are drawn."""
+
+import functools
+import os
+import shutil
+
+import model
+import monobench as mb
+import numpy as np
+import pytest
+from drawn_cases import draw
+
+CASES = int(os.environ.get("MONOBENCH_CASES", 600))
+PARTS = 12
+
+
+def expected(case):
+    return model.run(case, functools.partial(case.steps, g=case.step))
+
+
+def assert_close(got, wanted, what):
+    np.testing.assert_allclose(got, wanted, rtol=1e-9, atol=1e-12, err_msg=what)
+
+
+def assert_rows(case, runs, run):
+    last = run.iterations[-1]
+    assert len(runs) == max(len(case.tolerances), 1)
+    for level, row in enumerate(runs.to_dict("records")):
+        is_met = level < len(run.hits)
+        end = run.hits[level] if is_met else last
+        assert row["status"] == ("converged" if is_met else run.status)
+        for name, count in end.counts.items():
+            assert_close(np.nan_to_num(row.get(name, 0)), count, name)
+        assert_close(row["residual"], end.values[case.metric], "residual")
+        for name in last.values:
+            if f"final_{name}" in row:
+                assert_close(row[f"final_{name}"], last.values[name], f"final_{name}")
+
+
+def assert_curves(case, traces, run):
+    # Only a run without a single counted step shows its start.
+    shown = run.iterations[1:] or run.iterations
+    curves = {name: curve["value"] for name, curve in traces.groupby("metric")}
+    assert {case.metric, *case.traced} <= set(curves)
+    for name, curve in curves.items():
+        if name.startswith("entry"):
+            assert_close(curve, [one.z[int(name[5:])] for one in shown], name)
+        else:
+            assert_close(curve, [one.values[name] for one in shown], name)
+
+
+def assert_reduction(case, ranking, run):
+    unit = run.first if np.isfinite(run.first) else 1
+    reduction = run.iterations[-1].values[case.metric] / unit
+    # Further down is the level of rounding, at which runs tie.
+    if run.status != "diverged" and reduction > 1e-12:
+        assert_close(ranking["Reduction"][0], reduction, "Reduction")
+
+
+def compare(seed, **options):
+    case = draw(seed)
+    run = expected(case)
+    try:
+        results = mb.run(
+            **case.keys(), save_points=True, out="out", report=False, jobs=1, **options
+        )
+        assert_rows(case, results.runs, run)
+        assert_curves(case, results.traces, run)
+        assert_close(*results.points.values(), run.iterations[-1].z, "the last point")
+        if not case.tolerances:
+            assert_reduction(case, results.ranking, run)
+    except Exception as error:
+        error.add_note(f"in the case {seed}: {case}, on the form {case.problem.form}")
+        raise
+    shutil.rmtree("out")
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_a_run_equals_the_models(part):
+    for seed in range(part, CASES, PARTS):
+        compare(seed)
+
+
+def test_the_cases_end_in_every_way():
+    limits = "iterations operator-calls epochs resolvent-calls gradient-calls product-calls rounds"
+    ends = {"converged", "diverged", "max-precision", *(f"max-{name}" for name in limits.split())}
+    assert {expected(draw(seed)).status for seed in range(600)} == ends
