@@ -288,16 +288,18 @@ def draw(seed):
     units = ["iterations", "operator_calls", "epochs", "resolvent_calls"]
     units += ["gradient_calls", "product_calls"] * game.is_saddle
     units += ["rounds"] * (steps in (lazy, variance_reduced))
+    # In a long run, curves are thinned. Its steps are short, so that it stays far above rounding.
+    length = 40 if steps is not searching and rng.random() < 0.15 else 1
     limits = {}
     for unit in [pick(units), *some(units, 2)]:
-        most = int(rng.integers(1, 9 if unit == "rounds" else 31))
+        most = int(rng.integers(1, length * (9 if unit == "rounds" else 31)))
         limits[unit] = most if unit in units[:2] else most + pick([0, 0.4])
     tolerances = sorted(some([0.7, 0.3, 0.1, 0.03, 0.003], 3), reverse=True)
     return Case(
         problem=game,
         start=rng.normal(size=2 * game.n),
         steps=steps,
-        step=float(rng.uniform(0.2, 0.6)),
+        step=float(rng.uniform(0.2, 0.6)) / length,
         language=pick(languages),
         metric=metric,
         traced=some(measures, 3),

@@ -38,15 +38,19 @@ def assert_rows(case, runs, run):
 
 
 def assert_curves(case, traces, run):
-    # Only a run without a single counted step shows its start.
-    shown = run.iterations[1:] or run.iterations
-    curves = {name: curve["value"] for name, curve in traces.groupby("metric")}
-    assert {case.metric, *case.traced} <= set(curves)
-    for name, curve in curves.items():
+    assert {case.metric, *case.traced} <= set(traces["metric"])
+    for name, curve in traces.groupby("metric"):
+        ends = curve["iteration"].to_numpy()
+        assert ends[-1] == len(run.iterations) - 1 and len(ends) >= min(ends[-1], 200)
         if name.startswith("entry"):
-            assert_close(curve, [one.z[int(name[5:])] for one in shown], name)
+            values = np.array([one.z[int(name[5:])] for one in run.iterations])
         else:
-            assert_close(curve, [one.values[name] for one in shown], name)
+            values = np.array([one.values[name] for one in run.iterations])
+        assert_close(curve["value"], values[ends], name)
+        if name == case.metric and np.isfinite(values[1:]).all() and ends[-1] > 0:
+            firsts = np.r_[0, ends[:-1]]
+            assert_close(curve["min"], np.minimum.reduceat(values[1:], firsts), "min")
+            assert_close(curve["max"], np.maximum.reduceat(values[1:], firsts), "max")
 
 
 def assert_reduction(case, ranking, run):
