@@ -309,6 +309,7 @@ impl Results {
             // An infinite value that is better than all others must not count as a failure.
             (Goal::Budget, better) => Tally::of_value(
                 significant(Better::sign(better) * self.value(goal, result)).max(-1e300),
+                result.initial.map(|initial| Better::sign(better) * initial.0),
             ),
         };
         finished.with_arrival(

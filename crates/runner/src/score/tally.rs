@@ -6,18 +6,31 @@ use std::ops::Add;
 /// Sums are whole multiples of its inverse, and so the same in any order. Small counts divide it.
 const UNIT: i128 = 720_720 << 24;
 
+/// Records that differ by less than this factor are about equal.
+pub(super) const MARGIN: f64 = 1.05;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Criterion {
+    Solved,
+    Logarithms,
+    Values,
+    Arrivals,
+}
+
 fn fixed(value: f64) -> i128 {
     (value * UNIT as f64) as i128
 }
 
 /// Less is better: more solved, then the smaller of each sum over those.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
     solved: i128,
     /// Of costs, or of reductions.
     logarithms: i128,
     /// Of a metric with a direction, which may have any sign and size.
     values: f64,
+    /// What a margin on `values` is a share of.
+    sizes: f64,
     /// The logarithms of what it cost to reach the level of rounding.
     arrivals: i128,
 }
@@ -32,10 +45,12 @@ impl Tally {
         }
     }
 
-    /// One run that ended at `value`, which is infinite for a failure.
-    pub fn of_value(value: f64) -> Self {
+    /// One run that went from `first` to `value`, which is infinite for a failure. A metric with a
+    /// direction may have any offset, so its size is at most what the run has gained.
+    pub fn of_value(value: f64, first: Option<f64>) -> Self {
         if value.is_finite() {
-            Self { solved: UNIT, values: value, ..Self::default() }
+            let gain = first.map_or(f64::INFINITY, |first| (value - first).abs());
+            Self { solved: UNIT, values: value, sizes: value.abs().min(gain), ..Self::default() }
         } else {
             Self::default()
         }
@@ -51,6 +66,7 @@ impl Tally {
             solved: self.solved / count as i128,
             logarithms: self.logarithms / count as i128,
             values: self.values / count as f64,
+            sizes: self.sizes / count as f64,
             arrivals: self.arrivals / count as i128,
         }
     }
@@ -63,21 +79,46 @@ impl Tally {
         (self.solved > 0).then(|| (self.logarithms as f64 / self.solved as f64).exp())
     }
 
-    /// Whether it is better than `other` by more than a few percent.
+    /// Whether it is better than `other` by more than [`MARGIN`].
     pub fn clearly_beats(self, other: Self) -> bool {
-        const MARGIN: f64 = 0.05;
-        let handicap = fixed(MARGIN * self.solved());
-        let same_reduction = self.logarithms == other.logarithms;
-        let handicapped = Self {
-            logarithms: self.logarithms + if same_reduction { 0 } else { handicap },
-            arrivals: self.arrivals + handicap,
-            ..self
-        };
+        self.beats_by(MARGIN, other)
+    }
+
+    /// Whether it is better than `other` by more than `factor`. A metric with a direction has no
+    /// factors, and must be better by [`MARGIN`].
+    pub fn beats_by(self, factor: f64, other: Self) -> bool {
+        let handicap = fixed(factor.ln() * self.solved());
+        let mut handicapped = self;
+        match self.criterion(other) {
+            Criterion::Solved => {}
+            Criterion::Logarithms => handicapped.logarithms += handicap,
+            Criterion::Values => handicapped.values += (MARGIN - 1.0) * self.sizes,
+            Criterion::Arrivals => handicapped.arrivals += handicap,
+        }
         handicapped < other
+    }
+
+    /// What orders it and `other`.
+    pub fn criterion(self, other: Self) -> Criterion {
+        if self.solved != other.solved {
+            Criterion::Solved
+        } else if self.values != other.values {
+            Criterion::Values
+        } else if self.logarithms == other.logarithms && self.arrivals != other.arrivals {
+            Criterion::Arrivals
+        } else {
+            Criterion::Logarithms
+        }
     }
 
     pub fn mean_value(self) -> Option<f64> {
         (self.solved > 0).then(|| self.values / self.solved())
+    }
+}
+
+impl PartialEq for Tally {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
     }
 }
 
@@ -105,6 +146,7 @@ impl Add for Tally {
             solved: self.solved + other.solved,
             logarithms: self.logarithms + other.logarithms,
             values: self.values + other.values,
+            sizes: self.sizes + other.sizes,
             arrivals: self.arrivals + other.arrivals,
         }
     }

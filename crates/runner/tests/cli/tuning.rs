@@ -89,3 +89,12 @@ fn one_instance_is_in_sample_however_often_it_is_run() {
         ["yes", "no", "no", "yes", "yes", "yes"]
     );
 }
+
+#[test]
+fn an_edge_must_be_clearly_better_for_a_metric_with_a_direction_too() {
+    for (grid, is_open) in [("0.3, 0.3001, 0.3002", false), ("0.1, 0.2, 0.3", true)] {
+        let config = verdict_case("level-edge").replace("0.3, 0.3001, 0.3002", grid);
+        let printed = Folder::new().write("c.toml", config).exits(0, "run c.toml --no-report").err;
+        assert_eq!(printed.contains("on the edge of its grid"), is_open, "{printed}");
+    }
+}
