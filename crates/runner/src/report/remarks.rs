@@ -102,7 +102,7 @@ fn about_method(results: &Results, Finished { run, result, .. }: &Finished) -> V
     let (mut warnings, mut notes) = (result.cautions.clone(), result.method_notes.clone());
     if let Some(message) = &result.message {
         let texts = if result.status == Status::Unsupported { &mut notes } else { &mut warnings };
-        texts.push(format!("{}: {message}", result.status.name()));
+        texts.push(format!("{}: {message}", result.status_name(result.status)));
     }
     let is_averaged =
         sweep.methods[run.method].params.get("average").is_some_and(|value| value == "true");

@@ -201,7 +201,7 @@ impl Task<'_> {
         let is_short = status != Status::Converged && !status.is_broken();
         let mut cautions = Vec::from_iter(is_short.then(|| run.hint(self.spec)).flatten());
         if stop == Stop::Precision {
-            facts.method_notes.push("it solved the problem and then broke down, as a division of 0 by 0 does, so it ends at its last finite point".into());
+            facts.method_notes.push("it broke down after its residual had fallen below a millionth of the first, as a division of 0 by 0 does near a solution, so it ends at its last finite point".into());
         }
         if run.oracle.has_guessed_offset() {
             cautions.push("it calls both `A` and `Fy`, so whether `prox_g` adds the term in b depends on which came last; call `prox_g_with_b` after `A`, and `prox_g_without_b` after `Fy`".into());
@@ -210,6 +210,7 @@ impl Task<'_> {
         if is_refuted {
             cautions.push("it diverged within its proven range, so the problem has no solution, or is not what it states; check `lipschitz` and monotonicity".into());
         }
+        let has_cause = matches!(stop, Stop::Failed | Stop::Precision);
         let point = run.state.point();
         let residuals = run.judge.yardstick.residuals.filter(|_| !status.is_broken());
         let ending = residuals.and_then(|residuals| {
@@ -217,7 +218,7 @@ impl Task<'_> {
         });
         let result = RunResult {
             status,
-            message: run.oracle.failure().filter(|_| status == Status::Failed).map(String::from),
+            message: run.oracle.failure().filter(|_| has_cause).map(String::from),
             limit: limit.map(String::from),
             last: Some(last),
             cautions,

@@ -93,6 +93,16 @@ fn a_run_that_breaks_down_at_a_solution_ends_there() {
 }
 
 #[test]
+fn a_fault_keeps_its_cause_at_a_solution_too() {
+    let config = "max_iterations = 99\nproblem = { kind = 'formula', dim = 2, operator = 'z' }\n\
+                  method = { name = 'a', update = 'z = z - F(z)/2; while k == 30 { z = z + 0 }' }";
+    let (_, runs, printed) = reported(config);
+    assert_eq!(runs[0]["status"], "max-precision");
+    assert_has(&runs[0]["message"], "passes");
+    assert!(printed.lines().any(|line| line.starts_with("warning") && line.contains("passes")));
+}
+
+#[test]
 fn a_run_has_diverged_once_that_is_plain_and_not_before() {
     // Each step multiplies the norm by this.
     let growth = 1f64.hypot(0.45);
