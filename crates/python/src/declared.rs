@@ -23,13 +23,22 @@ fn shape_of(sides: &[usize]) -> Shape {
     if sides.is_empty() { Shape::Scalar } else { Shape::Vector(sides.iter().product()) }
 }
 
-/// A float, which can also be an index if it is whole.
-fn python_scalar(py: Python<'_>, value: f64) -> PyResult<Bound<'_, PyAny>> {
+/// How a scalar that is a whole number reaches Python. A formula has only one kind of number.
+#[derive(Clone, Copy)]
+enum WholeAs {
+    /// One that can also be an index.
+    Float,
+    Int,
+}
+
+fn python_scalar(py: Python<'_>, value: f64, whole_as: WholeAs) -> PyResult<Bound<'_, PyAny>> {
     static WHOLE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    if value.fract() == 0.0 {
-        WHOLE.import(py, "monobench._whole", "Whole")?.call1((value,))
-    } else {
-        Ok(value.into_pyobject(py)?.into_any())
+    if value as i64 as f64 != value {
+        return Ok(value.into_pyobject(py)?.into_any());
+    }
+    match whole_as {
+        WholeAs::Float => WHOLE.import(py, "monobench._whole", "Whole")?.call1((value,)),
+        WholeAs::Int => Ok((value as i64).into_pyobject(py)?.into_any()),
     }
 }
 
@@ -48,6 +57,7 @@ impl Function {
         shapes: &[Shape],
         vectors: &[&[f64]],
         scalars: &[f64],
+        whole_as: WholeAs,
     ) -> PyResult<(Vec<f64>, Vec<usize>)> {
         let (mut vectors, mut scalars) = (vectors.iter(), scalars.iter());
         let mut arguments = Vec::new();
@@ -59,28 +69,32 @@ impl Function {
                         .unwrap_or(Layout::flat(len))
                         .wrap(py, vectors.next().copied().unwrap_or_default())?
                 }
-                _ => python_scalar(py, scalars.next().copied().unwrap_or(f64::NAN))?,
+                _ => python_scalar(py, scalars.next().copied().unwrap_or(f64::NAN), whole_as)?,
             });
         }
         numbers(&self.function.bind(py).call1(PyTuple::new(py, arguments)?)?, &self.subject)
     }
 
-    /// Only a call shows the shape of its value.
+    /// Only a call shows the shape of its value, and whether it needs ints.
     fn routine(self: Arc<Self>, shapes: &[Shape]) -> Result<Routine, String> {
         let lengths =
             shapes.iter().filter(|shape| **shape != Shape::Scalar).map(|shape| shape.entries());
         let ones: Vec<Vec<f64>> = lengths.map(|len| vec![1.0; len]).collect();
         let ones: Vec<&[f64]> = ones.iter().map(Vec::as_slice).collect();
-        let tried = |scalar: f64| {
-            Python::attach(|py| {
-                self.call(py, shapes, &ones, &vec![scalar; shapes.len()])
-                    .map_err(|error| error.to_string())
+        let tried = |scalar: f64, whole_as: WholeAs| {
+            let scalars = vec![scalar; shapes.len()];
+            Python::attach(|py| match self.call(py, shapes, &ones, &scalars, whole_as) {
+                Ok((_, sides)) => Ok((shape_of(&sides), whole_as)),
+                Err(error) => Err(error.to_string()),
             })
         };
-        let value = shape_of(&tried(1.0).or_else(|error| tried(0.0).map_err(|_| error))?.1);
+        let tried_with =
+            |scalar| tried(scalar, WholeAs::Float).or_else(|_| tried(scalar, WholeAs::Int));
+        let (value, whole_as) =
+            tried_with(1.0).or_else(|error| tried_with(0.0).map_err(|_| error))?;
         let shapes = shapes.to_vec();
         Ok(Routine::new(value, move |_, vectors, scalars, out| {
-            or_halt(|py| match self.call(py, &shapes, vectors, scalars)? {
+            or_halt(|py| match self.call(py, &shapes, vectors, scalars, whole_as)? {
                 (entries, _) if entries.len() == out.len() => {
                     out.copy_from_slice(&entries);
                     Ok(())

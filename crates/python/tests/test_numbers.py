@@ -79,6 +79,22 @@ def test_a_formulas_scalar_is_a_float_that_can_index():
         assert end.point.tolist() == point
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda i: np.arange(9.0)[2 * i + np.arange(2)].sum(),
+        lambda i: np.arange(9.0)[[i, i + 1]].sum(),
+        lambda i: np.random.default_rng(i).normal(),
+        lambda i: 1 << i,
+    ],
+)
+def test_a_function_that_needs_ints_gets_them(use):
+    method = {"name": "f", "update": "z = z + use(k)"}
+    problem = spiral(calls={"use": use}, start=[0, 0])
+    end = mb.solve(method, problem, tolerance=None, max_iterations=3)
+    assert end.point[0] == use(0) + use(1) + use(2)
+
+
 def test_a_constant_stays_sparse_or_dense():
     seen = {}
 
