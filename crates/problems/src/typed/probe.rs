@@ -5,7 +5,7 @@ use monobench_methods::kernels::{distance, norm, sum};
 use monobench_methods::{Kind, Need, Param, Problem, Structure};
 
 const SCALES: [f64; 4] = [1.0, 0.1, 10.0, 100.0];
-/// For each scale, the steps of the search for the worst direction.
+/// At each scale, the search for the worst direction goes on for this many steps.
 const STEPS: usize = 12;
 /// What rounding can explain, as a share of the terms that are compared.
 const ROUNDING: f64 = 1e-7;
@@ -26,6 +26,13 @@ struct Extremes {
     slope: f64,
     /// The greatest `‖ΔF‖²/⟨ΔF, Δz⟩`, which is at most `L` if `F` is `1/L`-cocoercive.
     cocoercive_slope: f64,
+    /// The least `⟨ΔF, Δz⟩/‖Δx‖²`, with `x` the first `primal_dim` entries.
+    primal_monotonicity: f64,
+    primal_dim: usize,
+}
+
+fn primal_dim(problem: &dyn Problem) -> usize {
+    problem.saddle().map_or(problem.dim(), |saddle| saddle.primal_dim())
 }
 
 impl Extremes {
@@ -40,6 +47,9 @@ impl Extremes {
         let slope = (distance(f_u, f_v) - noise).max(0.0) / length;
         self.monotonicity = self.monotonicity.min(monotonicity);
         self.slope = self.slope.max(slope);
+        let primal_share = distance(&u[..self.primal_dim], &v[..self.primal_dim]) / length;
+        self.primal_monotonicity =
+            self.primal_monotonicity.min(monotonicity / primal_share.powi(2));
         self.cocoercive_slope = self.cocoercive_slope.max(slope * slope / monotonicity.max(0.0));
     }
 
@@ -56,24 +66,31 @@ impl Extremes {
         // Random directions miss a few bad ones among many. Power iterations on s·slope·I − F′ find
         // the steepest for s = 0, the least monotone for s = 1, and the least cocoercive for s = 1/2.
         let shifts = &[0.0, 1.0, 0.5][..2 + usize::from(problem.structure().is_cocoercive)];
-        let mut found = Self { monotonicity: f64::INFINITY, slope: 0.0, cocoercive_slope: 0.0 };
+        let mut directions = Vec::from_iter(shifts.iter().map(|_| random.direction(dim)));
+        let mut found = Self {
+            monotonicity: f64::INFINITY,
+            slope: 0.0,
+            cocoercive_slope: 0.0,
+            primal_monotonicity: f64::INFINITY,
+            primal_dim: primal_dim(problem),
+        };
         for scale in SCALES {
             let mut point =
                 || evaluated(random.normals(dim).iter().map(|entry| scale * entry).collect());
             let (z, f) = point();
             let (far, f_far) = point();
             found.compare([&z, &f], [&far, &f_far]);
-            for share in shifts {
-                let mut direction = random.direction(dim);
+            for (share, direction) in shifts.iter().zip(&mut directions) {
                 for _ in 0..STEPS {
-                    let reach = 1e-2 * scale / norm(&direction);
+                    let reach = 1e-2 * scale / norm(direction);
                     let (near, f_near) =
-                        evaluated(z.iter().zip(&direction).map(|(z, d)| z + reach * d).collect());
+                        evaluated(z.iter().zip(&*direction).map(|(z, d)| z + reach * d).collect());
                     found.compare([&z, &f], [&near, &f_near]);
                     let shift = share * found.slope;
-                    direction =
+                    *direction =
                         (0..dim).map(|i| shift * (near[i] - z[i]) - (f_near[i] - f[i])).collect();
-                    if !norm(&direction).is_normal() {
+                    if !norm(direction).is_normal() {
+                        *direction = random.direction(dim);
                         break;
                     }
                 }
@@ -82,24 +99,42 @@ impl Extremes {
         found
     }
 
-    /// The claims beyond monotonicity that are false, each with a note.
-    fn refuted_needs(&self, problem: &dyn Problem, notes: &mut Vec<String>) -> Vec<Need> {
+    /// The claims beyond monotonicity that are false, each with a note. `convexity` is what
+    /// [`monotonicity_of_m`] has found.
+    fn refuted_needs(
+        &self,
+        problem: &dyn Problem,
+        convexity: f64,
+        notes: &mut Vec<String>,
+    ) -> Vec<Need> {
         let structure = problem.structure();
         let lipschitz = problem.lipschitz().unwrap_or(f64::INFINITY);
         let mut refuted = Vec::new();
         if structure.is_cocoercive && self.cocoercive_slope > lipschitz * (1.0 + ROUNDING) {
-            notes.push(format!(
-                "F is not 1/L-cocoercive, as its `structure` claims: ‖F(u) − F(v)‖² = {:.5}·⟨F(u) − F(v), u − v⟩ for two points, but L = {lipschitz:.5}; raise `lipschitz`, or drop `structure`",
-                self.cocoercive_slope
-            ));
+            // Beyond this, the ratio shows only the allowance for rounding.
+            let is_unbounded = self.cocoercive_slope > lipschitz / ROUNDING.sqrt();
+            notes.push(match is_unbounded {
+                true => "F is not cocoercive, as its `structure` claims: ⟨F(u) − F(v), u − v⟩ is about 0 for two points at which F differs; drop `structure`".into(),
+                false => format!(
+                    "F is not 1/L-cocoercive, as its `structure` claims: ‖F(u) − F(v)‖² = {:.5}·⟨F(u) − F(v), u − v⟩ for two points, but L = {lipschitz:.5}; raise `lipschitz`, or drop `structure`",
+                    self.cocoercive_slope
+                ),
+            });
             refuted.extend([Need::Cocoercive, Need::Gradient]);
         }
-        if self.monotonicity < structure.strong_monotonicity * (1.0 - ROUNDING) {
-            notes.push(format!(
-                "`strong_convexity` is too large: ⟨F(u) − F(v), u − v⟩ = {:.5}·‖u − v‖² for two points",
-                self.monotonicity
-            ));
-            refuted.push(Need::StronglyConvex);
+        let moduli = [
+            ("strong_convexity", structure.strong_monotonicity, self.monotonicity),
+            ("strong_convexity", structure.convexity_of_f, convexity),
+            ("strong_convexity_h", structure.convexity_of_h, self.primal_monotonicity),
+        ];
+        for (key, claimed, found) in moduli {
+            if claimed > 0.0 && found < claimed * (1.0 - ROUNDING) {
+                notes.push(format!(
+                    "`{key}` is too large: two points show that the modulus is at most {:.5}",
+                    found.max(0.0)
+                ));
+                refuted.push(Need::StronglyConvex);
+            }
         }
         refuted
     }
@@ -123,7 +158,8 @@ pub(super) fn probe(
     if let Some(lipschitz) = too_small {
         notes.push(format!("the Lipschitz constant {lipschitz:.5} is too small: ‖F(u) − F(v)‖ = {:.5}·‖u − v‖ for two points; check `lipschitz` or `smoothness`", found.slope));
     }
-    let is_resolvent = is_firmly_nonexpansive(problem);
+    let convexity = monotonicity_of_m(problem);
+    let is_resolvent = convexity >= 0.0;
     if is_claimed_monotone && !is_resolvent {
         notes.push("M is not monotone: ‖J(u) − J(v)‖² > ⟨J(u) − J(v), u − v⟩ for two points; check the resolvent or proximal maps, or set `monotone = false`".into());
     }
@@ -131,15 +167,17 @@ pub(super) fn probe(
     structure.is_monotone =
         is_claimed_monotone && is_monotone && too_small.is_none() && is_resolvent;
     if structure.is_monotone {
-        structure.refuted = found.refuted_needs(problem, notes);
+        structure.refuted = found.refuted_needs(problem, convexity, notes);
     }
     structure
 }
 
-/// Whether `J` acts on random pairs as the resolvent of a monotone `M` does.
-fn is_firmly_nonexpansive(problem: &dyn Problem) -> bool {
+/// The least `⟨Δm, Δz⟩/‖Δx‖²` over random pairs, where `z = J(u)` and `m = u − z` lies in `M(z)`.
+/// In a saddle form this bounds the strong convexity of `f`. It is negative if `M` is not monotone.
+fn monotonicity_of_m(problem: &dyn Problem) -> f64 {
     let mut random = Random::for_instance(u64::MAX);
-    SCALES.into_iter().all(|scale| {
+    let primal_dim = primal_dim(problem);
+    let at_scale = |scale: f64| {
         let [u, v] = [(); 2].map(|()| {
             Vec::from_iter(random.normals(problem.dim()).iter().map(|entry| scale * entry))
         });
@@ -148,8 +186,15 @@ fn is_firmly_nonexpansive(problem: &dyn Problem) -> bool {
             problem.resolvent(1.0, &mut image);
             image
         });
-        let excess =
-            sum([&u, &v, &j_u, &j_v], |[u, v, j_u, j_v]| (j_u - j_v) * ((j_u - j_v) - (u - v)));
-        excess.is_nan() || excess <= ROUNDING * distance(&u, &v) * (norm(&u) + norm(&j_u))
-    })
+        let rounding = ROUNDING * distance(&u, &v) * (norm(&u) + norm(&j_u));
+        let inner = |len: usize| {
+            let points = [&u[..len], &v[..len], &j_u[..len], &j_v[..len]];
+            rounding + sum(points, |[u, v, j_u, j_v]| (j_u - j_v) * ((u - v) - (j_u - j_v)))
+        };
+        match inner(problem.dim()) {
+            negative if negative < 0.0 => negative,
+            _ => inner(primal_dim) / distance(&j_u[..primal_dim], &j_v[..primal_dim]).powi(2),
+        }
+    };
+    SCALES.into_iter().map(at_scale).fold(f64::INFINITY, f64::min)
 }

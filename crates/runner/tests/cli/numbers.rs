@@ -191,3 +191,27 @@ fn a_false_claim_of_cocoercivity_or_strong_monotonicity_proves_nothing() {
         assert_eq!(printed.contains("`strong_convexity` is too large"), proven == "false");
     }
 }
+
+#[test]
+fn false_claims_are_found_in_saddle_forms_and_among_many_directions() {
+    let saddle = "dim = 3\ncoupling = 'eye(3)'";
+    let claims = [
+        (format!("{saddle}\nprox_f = 'x/(1 + 2*step)'\nstrong_convexity = "), 2.0),
+        (format!("{saddle}\ngradient = 'x/2'\nsmoothness = 1\nstrong_convexity_h = "), 0.5),
+        (
+            "dim = 50\noperator = '(0.1 + arange(50))*z'\nlipschitz = 50\nstrong_convexity = "
+                .into(),
+            0.1,
+        ),
+    ];
+    for (problem, modulus) in claims {
+        for claimed in [modulus, modulus + 0.9] {
+            let config = "max_iterations = 9\nmethod.name = 'eg'\n[[problem]]\nkind = 'formula'";
+            let (_, _, printed) = reported(&format!("{config}\n{problem}{claimed}"));
+            assert_eq!(printed.contains("is too large"), claimed > modulus, "{problem}{claimed}");
+        }
+    }
+    let rotation = "max_iterations = 9\nmethod.name = 'eg'\n[[problem]]\nkind = 'formula'\ndim = 2\n\
+                    operator = '[z[1], -z[0]]'\nlipschitz = 1\nstructure = 'cocoercive'";
+    assert_has(&reported(rotation).2, "F is not cocoercive");
+}
