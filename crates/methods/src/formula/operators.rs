@@ -24,7 +24,11 @@ impl Compiler<'_, '_, '_> {
         right: Typed,
     ) -> Checked<Typed> {
         let function = match operator {
-            Operator::MatMul => return self.matmul(at, left, right),
+            Operator::MatMul => {
+                let left = self.operand(at, Arithmetic::Multiply, left)?;
+                let right = self.operand(at, Arithmetic::Multiply, right)?;
+                return self.matmul(at, left, right);
+            }
             Operator::Add => Arithmetic::Add,
             Operator::Subtract => Arithmetic::Subtract,
             Operator::Multiply => Arithmetic::Multiply,

@@ -159,6 +159,10 @@ fn what_is_rounded_compared_or_an_index_is_computed_as_written() {
         ("sum(floor(0.7*(z*10)))", total(|v| (0.7 * (v * 10.0)).floor())),
         ("sum(sign(z/10*10 - z))", total(|v| ((v / 10.0 * 10.0 - v) * 1e300).clamp(-1.0, 1.0))),
         ("sum(floor(log(z^3)/log(5)))", total(|v| (v.powf(3.0).ln() / 5f64.ln()).floor())),
+        (
+            "sum(floor((0.1*eye(200) + 0.2*eye(200)) @ z*10))",
+            total(|v| ((0.1 + 0.2) * v * 10.0).floor()),
+        ),
         ("u = z/49; z[u[97]]", 3.0),
         ("u = z/49; n = 0; if u[48] == 1 { n = 5 }; n", 5.0),
     ];
