@@ -118,18 +118,19 @@ def test_a_constant_stays_sparse_or_dense():
 
 
 def test_a_misspelt_count_is_an_error_beside_a_python_method():
-    def counting(oracle, z, unspelt="local_epochs"):
+    def counting(oracle, z, unspelt=("local_epochs", "oracle_calls")):
         while True:
             oracle.count("epoch")
             oracle.count("rounds")
-            oracle.count(unspelt)
+            for name in unspelt:
+                oracle.count(name)
             yield z
 
     for slip, meant in [("operator_call", "operator_calls"), ("round", "rounds")]:
         for keys in [{"budget": {slip: 3}}, {"cost": slip}, {"figures": {"x": slip}}]:
             with pytest.raises(mb.ConfigError, match=f"did you mean `{meant}`"):
                 run("rotation", ["eg", counting], max_iterations=5, **keys)
-    for own in ["epoch", "local_epochs"]:
+    for own in ["epoch", "local_epochs", "oracle_calls"]:
         assert run("rotation", counting, budget={own: 3}).runs.iterations[0] == 3
 
 

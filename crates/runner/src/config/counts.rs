@@ -12,7 +12,7 @@ use monobench_methods::{FormulaPart, names};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A name that is longer than a known one by more, as `local_epochs` is, is no slip for it.
+/// A name that is further from a known one, as `local_epochs` and `oracle_calls` are, is no slip for it.
 const MOST_LETTERS_OFF: usize = 2;
 
 pub(super) struct KnownCounts<'a> {
@@ -78,13 +78,19 @@ impl<'o> KnownCounts<'o> {
             known.extend(self.offers.counts(name)?);
         }
         let all = || known.iter().map(String::as_str).chain(built_in_counts());
-        let is_slip = names::closest(name, all())
-            .is_some_and(|guess| guess.len().abs_diff(name.len()) <= MOST_LETTERS_OFF);
+        let is_slip =
+            all().any(|known| strsim::damerau_levenshtein(name, known) <= MOST_LETTERS_OFF);
         if known.contains(name) || (self.interpreted.is_some() && !is_slip) {
             self.own.borrow_mut().insert(name.into());
             return Ok(Ok(()));
         }
-        Ok(Err(names::unknown("count", name, all())))
+        let hint = match self.interpreted {
+            Some(_) => {
+                format!(" If it is a method's own, write it out: `oracle.count(\"{name}\")`.")
+            }
+            None => String::new(),
+        };
+        Ok(Err(names::unknown("count", name, all()) + &hint))
     }
 
     pub fn cost(&self, item: Item) -> Result<Cost> {
