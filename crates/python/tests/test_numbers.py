@@ -1,5 +1,6 @@
 """Python parts get what a plain loop would give them."""
 
+import itertools
 from pathlib import Path
 
 import monobench as mb
@@ -39,8 +40,8 @@ def test_f_is_not_called_where_nothing_needs_it():
         run(problem, shrinking, metric="distance", max_iterations=iterations)
         return len(points)
 
-    # Two look for noise, one checks the solution, and one each is for the first and last residual.
-    assert calls(1) == calls(5000) == 5
+    # Eight look for noise, one checks the solution, and two give the first and last residual.
+    assert calls(1) == calls(5000) == 11
 
 
 @pytest.mark.parametrize("is_sum", [False, True])
@@ -53,6 +54,13 @@ def test_an_operator_that_draws_its_own_noise_is_noticed(is_sum):
     parts = {"components": 2, "component": noisy} if is_sum else {"operator": noisy}
     results = run(spiral(**parts), ["eg", "frb"], seeds=2, max_iterations=9)
     assert not results.runs.proven.any() and "operator_noise" in str(results.warnings)
+
+
+def test_noise_is_noticed_that_is_zero_at_the_start_or_repeats_itself():
+    rng, calls = np.random.default_rng(0), itertools.count()
+    for operator in [lambda z: rng.normal() * z - 1, lambda z: z - 1 - next(calls) // 4 % 2]:
+        results = run(spiral(operator=operator, start=[0, 0]), "eg", max_iterations=9)
+        assert "operator_noise" in str(results.warnings)
 
 
 @pytest.mark.parametrize("factor", [1, 10])
