@@ -107,7 +107,7 @@ def test_a_constant_stays_sparse_or_dense():
     seen = {}
 
     def looking(oracle, z):
-        seen.update(given=oracle.given, dense=oracle.dense, huge=oracle.huge)
+        seen.update(given=oracle.given, dense=oracle.dense, huge=oracle.huge, made=oracle.made)
         yield z
 
     given = scipy.sparse.random(30, 20, density=0.3, random_state=0)
@@ -116,11 +116,13 @@ def test_a_constant_stays_sparse_or_dense():
         "dim": 1,
         "operator": "z",
         "data": {"given": given, "dense": np.eye(30)},
-        "init": "huge = 2*eye(100000)",
-        "constants": ["given", "dense", "huge"],
+        "init": "huge = 2*eye(100000); made = 2*given.T @ given + given[:20, :]",
+        "constants": ["given", "dense", "huge", "made"],
     }
     run(problem, looking, max_iterations=1)
     assert scipy.sparse.issparse(seen["given"]) and (seen["given"] != given).nnz == 0
+    made = 2 * given.T @ given + given.tocsr()[:20]
+    assert scipy.sparse.issparse(seen["made"]) and abs(seen["made"] - made).max() < 1e-14
     assert scipy.sparse.issparse(seen["huge"]) and seen["huge"].sum() == 200_000
     assert isinstance(seen["dense"], np.ndarray) and (seen["dense"] == np.eye(30)).all()
 

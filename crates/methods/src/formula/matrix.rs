@@ -94,6 +94,11 @@ impl ConstantMatrix {
         Self { is_given_sparse, ..self }
     }
 
+    /// As in SciPy, what is computed from sparse matrices alone is sparse.
+    fn made_from(self, operands: &[&Self]) -> Self {
+        self.given_sparse(operands.iter().all(|operand| operand.is_given_sparse))
+    }
+
     /// Whether another language should get it as a sparse matrix: it was given as one, or is too
     /// large to be dense.
     pub fn is_sparse(&self) -> bool {
@@ -179,7 +184,8 @@ impl ConstantMatrix {
             let (top, left) = (i * other.rows as u32, j * other.columns as u32);
             other.entries.iter().map(move |&(i, j, value)| (top + i, left + j, factor * value))
         };
-        Ok(Self::new(rows, columns, self.entries.iter().flat_map(block).collect()))
+        Ok(Self::new(rows, columns, self.entries.iter().flat_map(block).collect())
+            .made_from(&[self, other]))
     }
 
     pub(super) fn get(&self, row: usize, column: usize) -> f64 {
@@ -196,7 +202,7 @@ impl ConstantMatrix {
     pub(super) fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
         let entries =
             self.entries.iter().map(|&(i, j, value)| (i, j, change(i as usize, j as usize, value)));
-        Self::new(self.rows, self.columns, entries.collect())
+        Self::new(self.rows, self.columns, entries.collect()).made_from(&[self])
     }
 
     pub(super) fn transposed(&self) -> Self {
@@ -205,10 +211,12 @@ impl ConstantMatrix {
             self.rows,
             self.entries.iter().map(|&(i, j, value)| (j, i, value)).collect(),
         )
+        .made_from(&[self])
     }
 
     pub(super) fn plus(&self, other: &Self) -> Self {
         Self::new(self.rows, self.columns, [&self.entries[..], &other.entries].concat())
+            .made_from(&[self, other])
     }
 
     /// Gustavson's product: each row is gathered in a dense accumulator.
@@ -233,7 +241,7 @@ impl ConstantMatrix {
                 is_hit[column as usize] = false;
             }
         }
-        Ok(Self::new(self.rows, other.columns, entries))
+        Ok(Self::new(self.rows, other.columns, entries).made_from(&[self, other]))
     }
 
     /// The rows and the columns with these distinct indices.
@@ -248,6 +256,6 @@ impl ConstantMatrix {
                     .filter_map(|&(_, j, value)| Some((i, places[j as usize]?, value))),
             );
         }
-        Self::new(rows.len(), columns.len(), entries)
+        Self::new(rows.len(), columns.len(), entries).made_from(&[self])
     }
 }
