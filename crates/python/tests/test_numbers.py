@@ -176,3 +176,24 @@ def test_an_error_names_the_line_of_the_file_or_the_argument():
     Path("c.toml").write_text(CONFIG, encoding="utf-8")
     with pytest.raises(mb.ConfigError, match=r"^`methods\[1\]`, `name`: unknown method"):
         mb.run("c.toml", methods=["eg", "nothing"])
+    Path("c.toml").write_text(CONFIG + 'label = """open', encoding="utf-8")
+    with pytest.raises(mb.ConfigError, match="c.toml:10:"):
+        mb.run("c.toml", seeds=2)
+
+
+def test_an_argument_replaces_a_limit_in_either_spelling():
+    rest = "\nproblem.kind = 'rotation'\nmethod.name = 'eg'"
+    for own in ["max_operator_calls = 2", "budget.operator_calls = 2"]:
+        Path("c.toml").write_text(own + rest)
+        for keys in [{"max_operator_calls": 8}, {"budget": {"operator_calls": 8}}]:
+            assert mb.run("c.toml", report=False, **keys).runs.operator_calls[0] == 8
+
+
+@pytest.mark.parametrize("name", ["c.TOML", "c.cfg"])
+def test_worst_case_takes_a_config_whose_problem_declares_calls(name):
+    Path(name).write_text(
+        "problem = { kind = 'formula', dim = 2, operator = 'z', calls = { 'twice(v)' = '2*v' } }\n"
+        "method = [{ name = 'eg' }, { name = 'own', update = 'z = z - twice(F(z))/9' }]"
+    )
+    table = mb.worst_case(name, 2, upper=False)
+    assert table.lower[0] > 0 and np.isnan(table.lower[1]) and "twice" in table.reason[1]

@@ -37,7 +37,10 @@ def _as_metric(value: Any) -> Metric:  # noqa: ANN401
 
 
 def is_config(value: object) -> bool:
-    return isinstance(value, str | os.PathLike) and os.fspath(value).endswith(".toml")
+    """Whether `value` is a file's path, and not a method or its name."""
+    if isinstance(value, str):
+        return value.lower().endswith(".toml") or ("." in value and os.path.isfile(value))
+    return isinstance(value, os.PathLike)
 
 
 class Choice(NamedTuple):

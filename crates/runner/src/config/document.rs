@@ -88,9 +88,9 @@ impl Config {
 
     /// Needs methods, but no problems, as `check` has its own.
     pub(crate) fn of(source: Source, registry: &Registry) -> Result<Self> {
-        let (own, generated) = source.text.split_at(source.generated_from);
+        let own = &source.text[..source.own_len];
         // The blanks make offsets in both parts count from the start of the whole text.
-        let generated = " ".repeat(own.len()) + generated;
+        let generated = " ".repeat(source.generated_from) + &source.text[source.generated_from..];
         let document = overlaid(
             parse_toml(&source, own)?,
             parse_toml(&source, &generated)?,

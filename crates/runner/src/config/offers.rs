@@ -51,6 +51,10 @@ impl<'a> Offers<'a> {
 
     /// Names that are declared, among them all of `wanted` that are.
     pub fn names(&self, wanted: &[String]) -> Result<Vec<String>> {
+        // The file's own problems, which are left out, may declare any name.
+        if self.source.overrides.takes_only_methods {
+            return Ok(wanted.to_vec());
+        }
         let all = || Vec::from_iter(self.calls.borrow().union(&self.constants.borrow()).cloned());
         self.build_until(|| wanted.iter().all(|name| all().contains(name)))?;
         Ok(all())

@@ -53,6 +53,27 @@ fn combined<'a>(key: &str, mut stored: Value<'a>, given: Value<'a>) -> Value<'a>
     }
 }
 
+fn keep_keys(table: &mut DeTable, is_kept: impl Fn(&str) -> bool) {
+    *table = std::mem::take(table).into_iter().filter(|(key, _)| is_kept(key.get_ref())).collect();
+}
+
+/// A limit has two spellings, `max_epochs` and `budget.epochs`. Drops the one that `given` replaces.
+fn drop_replaced_limits(file: &mut DeTable, given: &DeTable) {
+    let is_budget = |key: &str| meaning(key) == Some("budget");
+    let is_same_limit = |key: &str, count: &str| names::same(key, &format!("max_{count}"));
+    for (key, value) in given {
+        let key = key.get_ref();
+        if let (true, DeValue::Table(budget)) = (is_budget(key), value.get_ref()) {
+            keep_keys(file, |own| !budget.keys().any(|count| is_same_limit(own, count.get_ref())));
+        }
+        for (_, own) in file.iter_mut().filter(|(own, _)| is_budget(own.get_ref())) {
+            if let DeValue::Table(budget) = own.get_mut() {
+                keep_keys(budget, |count| !is_same_limit(key, count));
+            }
+        }
+    }
+}
+
 /// The keys of `file` and of `given`, as one document.
 pub(super) fn overlaid<'a>(
     mut file: DeTable<'a>,
@@ -60,9 +81,9 @@ pub(super) fn overlaid<'a>(
     takes_only_methods: bool,
 ) -> DeTable<'a> {
     if takes_only_methods {
-        file =
-            file.into_iter().filter(|(key, _)| meaning(key.get_ref()) == Some("method")).collect();
+        keep_keys(&mut file, |key| meaning(key) == Some("method"));
     }
+    drop_replaced_limits(&mut file, &given);
     let mut document = DeTable::new();
     for (key, mut value) in given {
         if let Some(meant) = meaning(key.get_ref())

@@ -17,6 +17,8 @@ pub(crate) struct Source {
     /// Names the file in messages. Its stem is the default name, and paths start from its folder.
     pub path: PathBuf,
     pub text: String,
+    /// The length of what the file itself holds.
+    pub own_len: usize,
     /// Where in the text the keys begin that a program has added, and those keys.
     pub generated_from: usize,
     pub overrides: Overrides,
@@ -26,7 +28,8 @@ pub(crate) struct Source {
 impl Source {
     pub fn new(path: PathBuf, text: String) -> Self {
         let overrides = Overrides::default();
-        Self { path, generated_from: text.len(), text, overrides, remarks: Mutex::default() }
+        let own_len = text.len();
+        Self { path, own_len, generated_from: own_len, text, overrides, remarks: Mutex::default() }
     }
 
     pub fn with(mut self, overrides: Overrides) -> Self {
