@@ -106,6 +106,8 @@ pub(crate) fn fields(
         "rankings",
         outcome.rankings().iter().map(titled).collect::<PyResult<Vec<_>>>()?,
     )?;
+    fields.set_item("headline", outcome.headline())?;
+    fields.set_item("robustness", outcome.robustness().map(titled).transpose()?)?;
     fields.set_item("tuning", outcome.tuning().map(titled).transpose()?)?;
     fields.set_item("figures", outcome.figures())?;
     fields.set_item("warnings", [&about_store[..], outcome.warnings()].concat())?;

@@ -139,3 +139,21 @@ def test_an_oracle_cannot_be_used_outside_its_step():
     ]
     with pytest.raises(RuntimeError, match="during a step"):
         kept[0].F(np.zeros(2))
+
+
+def test_the_other_readings_are_a_table_and_a_headline():
+    def by_jvp(oracle, z):
+        while True:
+            value = oracle.F(z)
+            z = z - 0.5 * (value - 0.5 * oracle.jvp(z, value) + 0 * oracle.jvp(z, value))
+            yield z
+
+    methods = [by_jvp, {"name": "eg", "step": 0.5}]
+    results = run("rotation", methods, tolerances=1e-6)
+    readings = results.robustness.set_index("Reading")
+    assert readings.First["As the config asks"] == "by_jvp"
+    assert readings.First["All calls"] == "eg step=0.5"
+    calls = readings.loc["All calls"]
+    assert calls["Rival's value"] == pytest.approx(1.5 * calls["Value"])
+    assert results.headline.startswith("No clear winner.") and results.headline in results.verdict
+    assert run("rotation", "eg", max_iterations=1).robustness.empty

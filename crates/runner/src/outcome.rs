@@ -59,9 +59,19 @@ impl Outcome {
         &self.folder
     }
 
-    /// The winner, in a sentence.
+    /// Who is first and for what, followed by the [headline](Outcome::headline).
     pub fn verdict(&self) -> &str {
         &self.report.verdict
+    }
+
+    /// The winner, and whether it stays first if the runs are read in other ways.
+    pub fn headline(&self) -> &str {
+        &self.report.lead.headline
+    }
+
+    /// A row for each of those readings, unless the winner has no rival.
+    pub fn robustness(&self) -> Option<&Table> {
+        self.report.lead.robustness.as_ref()
     }
 
     /// The ranking at the tightest tolerance that some run met, then that on the instances that the

@@ -36,6 +36,12 @@ pub(crate) fn listed<'a>(items: impl IntoIterator<Item = &'a str>) -> String {
     }
 }
 
+/// "a", "a and b", "a, b and c".
+pub(crate) fn joined(mut items: Vec<String>) -> String {
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
 /// Four significant digits.
 pub(crate) fn rounded(value: f64) -> String {
     match value.abs() {

@@ -40,7 +40,8 @@ class Results:
 
     Attributes:
         folder: The output folder, with `index.html`, the tables and the figures.
-        verdict: The winner, in a sentence.
+        headline: The winner, and whether it stays first if the runs are read in other ways.
+        verdict: Who is first and for what, followed by the headline.
         figures: The SVG file of each figure, by name. The other formats lie beside it.
         warnings: What may make a number wrong or a comparison unfair.
         notes: How the numbers came about.
@@ -52,6 +53,7 @@ class Results:
     def __init__(self, fields: dict[str, Any]) -> None:
         self.folder = Path(fields["folder"]).absolute()
         self.verdict: str = fields["verdict"]
+        self.headline: str = fields["headline"]
         self.figures = {Path(path).stem: Path(path).absolute() for path, _ in fields["figures"]}
         self.warnings: list[str] = fields["warnings"]
         self.notes: list[str] = fields["notes"]
@@ -59,6 +61,7 @@ class Results:
         self.errors: dict[tuple[str, str, int], BaseException] = fields.get("errors", {})
         self._rankings: list[tuple[str, dict[str, Any]]] = fields["rankings"]
         self._tuning: tuple[str, dict[str, Any]] | None = fields["tuning"]
+        self._robustness: tuple[str, dict[str, Any]] | None = fields["robustness"]
         self._sheets = fields["sheets"]
         # Read now, as a later sweep may write to the same folder.
         self._images = [
@@ -92,6 +95,11 @@ class Results:
         return _frame(self._rankings[0][1] if self._rankings else {})
 
     @cached_property
+    def robustness(self) -> "pd.DataFrame":
+        """Who is first under each other reading of the runs; empty if the winner has no rival."""
+        return _frame(self._robustness[1] if self._robustness else {})
+
+    @cached_property
     def tuning(self) -> "pd.DataFrame":
         """The choices for the grids with `tune=True`; empty if there are none."""
         return _frame(self._tuning[1] if self._tuning else {})
@@ -108,7 +116,7 @@ class Results:
 
     def _repr_html_(self) -> str:
         parts = [f"<p><b>{html.escape(self.verdict)}</b></p>"]
-        for title, table in self._rankings:
+        for title, table in filter(None, [self._robustness, *self._rankings]):
             parts.append(
                 f"<p>{html.escape(title)}</p>{_frame(table).to_html(index=False, na_rep='–')}"
             )

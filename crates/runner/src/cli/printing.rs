@@ -25,10 +25,11 @@ pub(super) fn print_remarks(outcome: &Outcome) {
 pub(super) fn print_tables(outcome: &Outcome) {
     outcome.summaries().iter().chain(outcome.tuning()).for_each(print);
     outcome.rankings().iter().filter(|ranking| ranking.rows.len() > 1).for_each(print);
+    outcome.robustness().into_iter().for_each(print);
+    print_remarks(outcome);
     if outcome.rankings().iter().any(|ranking| ranking.rows.len() > 1) {
         print(outcome.verdict());
     }
-    print_remarks(outcome);
     note(format_args!(
         "wrote {}",
         outcome

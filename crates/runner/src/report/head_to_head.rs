@@ -3,7 +3,6 @@
 use super::table::{Cell, Table};
 use super::wording::{instances, phrase, stem};
 use crate::score::{Duel, Goal, Ranking};
-use crate::words::{counted, listed};
 
 pub(super) fn table(ranking: &Ranking) -> Option<Table> {
     let contest = ranking.contest;
@@ -41,30 +40,4 @@ pub(super) fn table(ranking: &Ranking) -> Option<Table> {
         table.rows.push(row);
     }
     (!table.rows.is_empty()).then(|| table.at(contest.goal.tolerance()))
-}
-
-/// A sentence on those that beat the leader where both run, the clearest first.
-pub(super) fn upsets(ranking: &Ranking) -> Option<String> {
-    let label = |entrant: usize| ranking.contest.entrants[entrant].label;
-    let mut lost = Duel::of(ranking, 0);
-    lost.retain(|duel| duel.winner == Some(duel.entrants[1]));
-    lost.sort_by(|a, b| {
-        b.better_on[1]
-            .cmp(&a.better_on[1])
-            .then(a.ratio.unwrap_or(0.0).total_cmp(&b.ratio.unwrap_or(0.0)))
-    });
-    let rival = |duel: &Duel| {
-        format!(
-            "{} (better on {} of {})",
-            label(duel.entrants[1]),
-            duel.better_on[1],
-            counted(duel.instances, "instance")
-        )
-    };
-    let rivals: Vec<String> = lost.iter().map(rival).collect();
-    let leader = label(lost.first()?.entrants[0]);
-    Some(format!(
-        "But on the instances that both support, {leader} is beaten by {}.",
-        listed(rivals.iter().map(String::as_str))
-    ))
 }

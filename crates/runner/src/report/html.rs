@@ -2,6 +2,7 @@
 
 use super::figures::{Figure, Heading};
 use super::remarks::Remarks;
+use super::robustness::Lead;
 use super::table::Table;
 use super::wording::missing_lines;
 use crate::score::Results;
@@ -28,7 +29,7 @@ fn shown(Figure { heading, drawing }: &Figure) -> Value {
 
 pub(super) fn render(
     results: &Results,
-    verdict: &str,
+    lead: &Lead,
     sections: &[Section],
     remarks: &Remarks,
 ) -> Result<String> {
@@ -42,7 +43,9 @@ pub(super) fn render(
         source => sweep.source,
         provenance => sweep.provenance,
         format_version => FORMAT_VERSION,
-        verdict,
+        headline => lead.headline,
+        basis => lead.basis,
+        robustness => lead.robustness,
         planned => sweep.runs.len(),
         stored => results.finished().count(),
         missing => missing_lines(results),

@@ -1,22 +1,19 @@
 //! Tables, figures and the HTML page. They present the scores, and are made from the store alone.
 
 mod comparisons;
-
 pub(crate) mod data;
 pub(crate) mod escape;
 mod export;
 mod fairness;
 mod figures;
-
 mod head_to_head;
 mod html;
-
 mod manifest;
 mod plot;
 mod points;
-
 mod ranking;
 mod remarks;
+mod robustness;
 mod sheet;
 mod summaries;
 mod table;

@@ -1,6 +1,5 @@
 //! The rankings as tables, and the winner in a sentence.
 
-use super::head_to_head;
 use super::table::{Cell, Table};
 use super::wording::{UNPROVEN, cost_cell, instances, marked, phrase, stem};
 use crate::cost::Cost;
@@ -148,9 +147,8 @@ pub(super) fn verdict(ranking: &Ranking) -> String {
         none if none.is_empty() => none,
         labels => format!(" Not ranked, as the cost does not show their work: {labels}."),
     };
-    let upsets = head_to_head::upsets(ranking).map_or(String::new(), |upsets| format!(" {upsets}"));
     format!(
-        "First for {goal}: {}{}, {basis}.{upsets}{caveat}{unranked}",
+        "First for {goal}: {}{}, {basis}.{caveat}{unranked}",
         labels.join(", "),
         if labels.len() > 1 { " (tied)" } else { "" }
     )

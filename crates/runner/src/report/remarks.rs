@@ -1,6 +1,6 @@
 //! All that a reader must know of single runs before trusting the numbers, each thing once.
 
-use crate::metric::{Better, Metric};
+use crate::metric::Better;
 use crate::score::{Finished, Goal, Results};
 use crate::store::{Guard, ReferenceQuality, RunResult, Status};
 use crate::words::{listed, rounded};
@@ -138,20 +138,12 @@ fn misfit(results: &Results, result: &RunResult) -> Option<String> {
         (result.initial.map_or(f64::NAN, |initial| initial.0), result.last.as_ref()?.residual.0);
     let share = result.ending.map_or(f64::NAN, |ending| ending.residual_share.0);
     let definition = protocol.definitions.get(metric);
-    let is_distance = definition
-        .map_or(results.sweep.builtin_metric(metric) == Some(Metric::Distance), |text| {
-            Scope::reads(text, "solution")
-        });
-    let is_far = last > 10.0 * result.floor(metric) && last / first > 1e4 * share.max(1e-8);
-    if is_distance && share < 1e-6 && is_far {
-        Some(format!(
-            "runs that solve the problem end far from the reference, so the solution is not unique or is badly conditioned, and `{metric}` does not rank them fairly; use a residual, or measure a part that is unique"
-        ))
-    } else if results.goals[0] == Goal::Budget && last < 0.0 {
+    let is_own_error = definition.is_some_and(|text| !Scope::reads(text, "solution"));
+    if results.goals[0] == Goal::Budget && last < 0.0 {
         Some(format!(
             "`{metric}` ends below zero, which ranks as zero; give it `better = \"lower\"`"
         ))
-    } else if definition.is_some() && !is_distance && share < 0.5 && last > first {
+    } else if is_own_error && share < 0.5 && last > first {
         Some(format!(
             "`{metric}` rises as the residual falls, yet lower counts as better; if higher is, give it `better = \"higher\"`"
         ))

@@ -73,6 +73,8 @@ pub struct Table {
     pub(crate) title: String,
     /// How to read it.
     pub(crate) note: String,
+    /// What must not get lost when the table goes into a paper.
+    pub(crate) footer: String,
     pub(crate) columns: Vec<String>,
     pub(crate) rows: Vec<Vec<Cell>>,
     /// The tolerance that it is about, and the index of each row's problem, by which the HTML page filters.
@@ -98,6 +100,7 @@ impl Table {
             name: name.into(),
             title: title.into(),
             note: note.into(),
+            footer: String::new(),
             columns,
             rows: Vec::new(),
             tolerance: None,
@@ -156,12 +159,9 @@ impl Table {
     }
 
     fn markdown(&self) -> String {
-        format!(
-            "**{}**\n\n{}\n{}\n",
-            escape::markdown(&self.title),
-            self.markdown_rows(),
-            escape::markdown(&self.note)
-        )
+        let below = [&self.footer, &self.note].into_iter().filter(|text| !text.is_empty());
+        let below: String = below.map(|text| format!("\n{}\n", escape::markdown(text))).collect();
+        format!("**{}**\n\n{}{below}", escape::markdown(&self.title), self.markdown_rows())
     }
 
     fn latex(&self) -> String {
@@ -172,8 +172,16 @@ impl Table {
             .collect();
         let alignment: String =
             (0..self.columns.len()).map(|j| if self.is_numeric(j) { 'r' } else { 'l' }).collect();
+        let footer = match self.footer.as_str() {
+            "" => String::new(),
+            text => format!(
+                "\\multicolumn{{{}}}{{p{{0.8\\linewidth}}}}{{\\footnotesize {}}} \\\\\n",
+                self.columns.len(),
+                escape::latex(&text.replace('`', ""))
+            ),
+        };
         format!(
-            "% {}\n% {}\n% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{tabular}}\n",
+            "% {}\n% {}\n% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n{footer}\\end{{tabular}}\n",
             escape::latex(&self.title),
             escape::latex(&self.note),
             lines[0],

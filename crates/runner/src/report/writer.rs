@@ -5,9 +5,11 @@ use super::figures::{self, Plan, grids, profiles};
 use super::html::{self, Section};
 use super::points::PointFiles;
 use super::remarks::{self, Remarks};
+use super::robustness::{Lead, Robustness};
 use super::sheet::write_csv;
 use super::table::Table;
 use super::traces::Loaded;
+use super::wording::phrase;
 use super::{comparisons, data, fairness, head_to_head, manifest, ranking, summaries, traces};
 use crate::error::Interrupted;
 use crate::score::{Contest, Ranking, Results};
@@ -45,7 +47,9 @@ pub(crate) struct Report {
     pub results: Results,
     pub point_files: PointFiles,
     pub records: Vec<(RunRef, Record)>,
+    /// Who is first and for what, and then the headline.
     pub verdict: String,
+    pub lead: Lead,
     /// At the tightest tolerance that some run met: over all instances, and over the shared ones.
     pub rankings: Vec<Table>,
     pub tuning: Option<Table>,
@@ -56,7 +60,12 @@ pub(crate) struct Report {
 }
 
 /// The page's sections, in order, each with the tightest tolerance first.
-fn sections(decisive: &Ranking, store: &Store, remarks: &mut Remarks) -> Result<Vec<Section>> {
+fn sections(
+    decisive: &Ranking,
+    lead: &Lead,
+    store: &Store,
+    remarks: &mut Remarks,
+) -> Result<Vec<Section>> {
     let results = decisive.contest.results;
     let goals = || results.goals.iter().rev().copied();
     let contests: Vec<Contest> = goals().map(|goal| Contest::new(results, goal)).collect();
@@ -70,10 +79,20 @@ fn sections(decisive: &Ranking, store: &Store, remarks: &mut Remarks) -> Result<
         }
         Ok(Section { title, tables: Vec::new(), figures })
     };
+    let with_headline = |ranking: &Ranking| {
+        let goal = decisive.contest.goal;
+        let footer = match ranking.contest.goal == goal {
+            true => lead.headline.clone(),
+            false => format!("For {}: {}", phrase(results, goal), lead.headline),
+        };
+        ranking::tables(ranking)
+            .into_iter()
+            .map(move |table| Table { footer: footer.clone(), ..table })
+    };
     let timed = goals().filter(|goal| goal.tolerance().is_some());
     let summaries = goals().map(|goal| summaries::summary(results, goal));
     Ok(vec![
-        tables("Ranking", rankings.iter().flat_map(ranking::tables).collect()),
+        tables("Ranking", rankings.iter().flat_map(with_headline).collect()),
         drawn(
             "Figures",
             figures::plans(decisive, store),
@@ -95,7 +114,12 @@ fn sections(decisive: &Ranking, store: &Store, remarks: &mut Remarks) -> Result<
 }
 
 /// Returns the names of the files.
-fn export(sections: &[Section], store: &Store, stop: &AtomicBool) -> Result<Vec<String>> {
+fn export(
+    lead: &Lead,
+    sections: &[Section],
+    store: &Store,
+    stop: &AtomicBool,
+) -> Result<Vec<String>> {
     let save = |folder: &str, files: Vec<(String, Vec<u8>)>| -> Result<Vec<String>> {
         ensure!(!stop.load(Relaxed), Interrupted);
         let mut paths = Vec::new();
@@ -109,6 +133,7 @@ fn export(sections: &[Section], store: &Store, stop: &AtomicBool) -> Result<Vec<
     let tables = sections
         .par_iter()
         .flat_map(|section| &section.tables)
+        .chain(&lead.robustness)
         .map(|table| save("tables", table.files(&table.name)?));
     let figures = sections
         .par_iter()
@@ -119,6 +144,7 @@ fn export(sections: &[Section], store: &Store, stop: &AtomicBool) -> Result<Vec<
 
 fn draw(
     decisive: &Ranking,
+    lead: &Lead,
     store: &Store,
     mut remarks: Remarks,
     drawing: Drawing,
@@ -127,8 +153,8 @@ fn draw(
     let results = decisive.contest.results;
     let computed: Vec<_> =
         results.finished().map(|finished| (&finished.run.key, finished.result.occasion)).collect();
-    let digest =
-        digest(&serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), &results.sweep, computed))?);
+    let release = (env!("CARGO_PKG_VERSION"), env!("MONOBENCH_COMMIT"));
+    let digest = digest(&serde_json::to_vec(&(release, &results.sweep, computed))?);
     let is_current = |drawn: &Drawn| {
         drawn.digest == digest && drawn.files.iter().all(|file| store.folder.join(file).exists())
     };
@@ -139,9 +165,9 @@ fn draw(
     }
     // If this is interrupted, the files are of neither report.
     store.save_drawn(&Drawn::default())?;
-    let sections = sections(decisive, store, &mut remarks)?;
-    let mut files = export(&sections, store, stop)?;
-    let page = html::render(results, &ranking::verdict(decisive), &sections, &remarks)?;
+    let sections = sections(decisive, lead, store, &mut remarks)?;
+    let mut files = export(lead, &sections, store, stop)?;
+    let page = html::render(results, lead, &sections, &remarks)?;
     atomic::write(&store.folder.join("index.html"), page)?;
     files.push("index.html".into());
     let figures = sections
@@ -167,10 +193,12 @@ pub(crate) fn write(
     manifest::write(&results, &store.folder)?;
     let contest = Contest::new(&results, results.decisive_goal());
     let decisive = Ranking::new(&contest);
-
+    let robustness = Robustness::new(&decisive);
+    let lead = Lead::new(&decisive, &robustness);
     let mut remarks = Remarks { warnings: results.sweep.remarks.clone(), notes: Vec::new() };
     remarks.extend(
         [
+            robustness.warnings(),
             fairness::about_ranking(&decisive),
             fairness::about_times(&results),
             remarks::about_runs(&results),
@@ -180,12 +208,12 @@ pub(crate) fn write(
     );
     let is_full = request.drawing != Drawing::Never;
     let Drawn { mut files, figures, remarks, .. } = match is_full {
-        true => draw(&decisive, store, remarks, request.drawing, stop)?,
+        true => draw(&decisive, &lead, store, remarks, request.drawing, stop)?,
         false => Drawn { remarks, ..Drawn::default() },
     };
     files.extend(point_files.values().cloned());
     store.replace_outputs(&results.sweep, files, is_full)?;
-    let verdict = ranking::verdict(&decisive);
+    let verdict = format!("{} {}", lead.basis, lead.headline).trim_start().into();
     let rankings = ranking::tables(&decisive);
     let tuning = comparisons::tuning(&contest);
     Ok(Report {
@@ -193,6 +221,7 @@ pub(crate) fn write(
         point_files,
         records,
         verdict,
+        lead,
         rankings,
         tuning,
         remarks,

@@ -66,6 +66,12 @@ impl<'a> Instance<'a> {
         self.repeats.iter().any(|runs| runs[entrant].result.status != Status::Unsupported)
     }
 
+    /// An entrant's record here, if each run has this `score`.
+    pub fn tally(&self, entrant: usize, score: impl Fn(&Finished) -> Tally) -> Tally {
+        let tallies = self.repeats.iter().map(|runs| score(runs[entrant]));
+        tallies.sum::<Tally>().over(self.repeats.len())
+    }
+
     /// Each repeat, with its weight.
     pub fn weighted(&self) -> impl Iterator<Item = (&[&'a Finished], f64)> {
         self.repeats.iter().map(|runs| (&runs[..], 1.0 / self.repeats.len() as f64))
@@ -147,8 +153,6 @@ impl<'a> Contest<'a> {
 
     /// An entrant's record on one instance.
     pub(super) fn tally(&self, instance: &Instance, entrant: usize) -> Tally {
-        let tallies =
-            instance.repeats.iter().map(|runs| self.results.tally(self.goal, runs[entrant]));
-        tallies.sum::<Tally>().over(instance.repeats.len())
+        instance.tally(entrant, |run| self.results.tally(self.goal, run))
     }
 }

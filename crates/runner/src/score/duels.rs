@@ -52,7 +52,7 @@ impl Duel {
     }
 
     /// The duels of the entrant in `place` with those below it.
-    pub fn of(ranking: &Ranking, place: usize) -> Vec<Self> {
+    fn of(ranking: &Ranking, place: usize) -> Vec<Self> {
         let reach = if place == 0 { usize::MAX } else { MAX_ENTRANTS };
         let mut ranked = ranking
             .standings

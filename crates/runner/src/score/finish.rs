@@ -1,6 +1,5 @@
 //! What a run has to show when a fixed budget is spent.
 
-use super::goal::Goal;
 use crate::store::{Effort, Protocol, Record, RunResult, Stretch};
 
 /// Below this share of its value at the start, a metric shows rounding, not the method.
@@ -11,7 +10,9 @@ const PEAK: f64 = 1e3;
 const DIGITS: usize = 10;
 
 pub(crate) struct Finish {
-    /// The last value over the first; infinite for a run that broke down.
+    /// The metric; `None` for a run that broke down.
+    pub value: Option<f64>,
+    /// That over the first value; infinite for a run that broke down.
     pub reduction: f64,
     /// What it took to reach the level of rounding, if the run ended there; for a metric with a
     /// direction, its last value.
@@ -28,49 +29,78 @@ pub(super) fn significant(value: f64) -> f64 {
     format!("{value:.decimals$e}", decimals = DIGITS - 1).parse().unwrap_or(value)
 }
 
-/// What it took to come to the last value of `metric`, and stay there.
-fn settling(record: &Record, metric: &str) -> Option<Effort> {
-    let last = Some(Goal::Budget.value(&record.result)).filter(|last| last.is_finite())?;
+/// Where `curve` has come to its `last` value, to stay.
+fn settling(curve: &[Stretch], last: f64) -> Option<usize> {
     let margin = 10f64.powi(1 - DIGITS as i32) * last.abs();
     let is_off = |value: f64| (value - last).abs() > margin;
     let strays = |stretch: &Stretch| is_off(stretch.least()) || is_off(stretch.greatest());
-    let settled = record.trace.curve(metric)?.iter().rposition(strays).unwrap_or(0);
-    record.trace.efforts.get(settled).cloned()
+    last.is_finite().then(|| curve.iter().rposition(strays).unwrap_or(0))
 }
 
-/// What it took to come down to `level` for good. Passing through it is not reaching it.
-fn arrival(record: &Record, metric: &str, level: f64) -> Option<Effort> {
-    let curve = record.trace.curve(metric)?;
+/// Where `curve` has come down to `level` for good. Passing through it is not reaching it.
+fn arrival(curve: &[Stretch], level: f64) -> Option<usize> {
     let last_peak = curve.iter().rposition(|stretch| stretch.greatest() > PEAK * level);
     let since = last_peak.unwrap_or(0);
-    let further = curve[since..].iter().position(|stretch| stretch.end() <= level)?;
-    record.trace.efforts.get(since + further).cloned()
+    Some(since + curve[since..].iter().position(|stretch| stretch.end() <= level)?)
 }
 
 impl Finish {
     pub fn of(record: &Record, protocol: &Protocol) -> Self {
-        match protocol.better() {
-            None => Self::of_error(record, &protocol.metric),
-            Some(_) => Self { reduction: f64::NAN, arrival: settling(record, &protocol.metric) },
-        }
+        let result = &record.result;
+        let last = result.last.as_ref().filter(|_| !result.status.is_broken());
+        let curve = record.trace.curve(&protocol.metric).unwrap_or_default();
+        Self::new(last.map(|last| last.residual.0), result, protocol, curve, &record.trace.efforts)
     }
 
-    fn of_error(record: &Record, metric: &str) -> Self {
-        let result = &record.result;
-        let value = Goal::Budget.value(result);
-        let unit = unit(result);
-        // The same for every run on the instance, so that those at the level of rounding tie.
-        let least_reduction = match unit {
-            Some(unit) => (result.floor(metric) / unit).max(ROUNDING),
-            None => result.floor(metric).max(f64::EPSILON),
+    /// As if the run had ended with the last effort of its trace that `is_affordable`.
+    pub fn within(
+        record: &Record,
+        protocol: &Protocol,
+        is_affordable: impl Fn(&Effort) -> bool,
+    ) -> Self {
+        let efforts = &record.trace.efforts;
+        let curve = record.trace.curve(&protocol.metric).unwrap_or_default();
+        let kept = efforts.partition_point(is_affordable);
+        if kept >= curve.len() {
+            return Self::of(record, protocol);
+        }
+        let initial = record.result.initial.map(|initial| initial.0);
+        let value = curve[..kept].last().map(Stretch::end).or(initial);
+        Self::new(value, &record.result, protocol, &curve[..kept], efforts)
+    }
+
+    /// For a `value` of the metric that has no curve leading up to it.
+    pub fn at(value: Option<f64>, result: &RunResult, protocol: &Protocol) -> Self {
+        Self::new(value, result, protocol, &[], &[])
+    }
+
+    fn new(
+        value: Option<f64>,
+        result: &RunResult,
+        protocol: &Protocol,
+        curve: &[Stretch],
+        efforts: &[Effort],
+    ) -> Self {
+        let Some(shown) = value.filter(|value| !value.is_nan()) else {
+            return Self { value: None, reduction: f64::INFINITY, arrival: None };
         };
-        let unit = unit.unwrap_or(1.0);
+        let effort = |place: Option<usize>| efforts.get(place?).cloned();
+        if protocol.better().is_some() {
+            return Self { value, reduction: f64::NAN, arrival: effort(settling(curve, shown)) };
+        }
+        // The same for every run on the instance, so that those at the level of rounding tie.
+        let floor = result.floor(&protocol.metric);
+        let least_reduction = match unit(result) {
+            Some(unit) => (floor / unit).max(ROUNDING),
+            None => floor.max(f64::EPSILON),
+        };
+        let unit = unit(result).unwrap_or(1.0);
         let own_rounding = result.ending.map_or(0.0, |ending| ending.rounding.0);
         let level = own_rounding.max(least_reduction * unit);
-        if value <= level {
-            Self { reduction: least_reduction, arrival: arrival(record, metric, level) }
+        if shown <= level {
+            Self { value, reduction: least_reduction, arrival: effort(arrival(curve, level)) }
         } else {
-            Self { reduction: value / unit, arrival: None }
+            Self { value, reduction: shown / unit, arrival: None }
         }
     }
 }

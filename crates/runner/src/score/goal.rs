@@ -2,6 +2,7 @@
 
 use crate::cost::Cost;
 use crate::limit::Limit;
+use crate::metric::Better;
 use crate::store::{Protocol, RunResult, Snapshot, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +50,14 @@ impl Goal {
     pub fn outcome(self, result: &RunResult) -> (Status, Option<&Snapshot>) {
         self.hit(result)
             .map_or((result.status, result.last.as_ref()), |hit| (Status::Converged, Some(hit)))
+    }
+
+    /// `value` of the metric, or the tolerance if `value` is better than that.
+    pub fn no_better_than(self, value: f64, result: &RunResult, protocol: &Protocol) -> f64 {
+        let Some(tolerance) = self.tolerance() else { return value };
+        let unit = result.initial.filter(|_| protocol.relative).map_or(1.0, |first| first.0.abs());
+        let sign = Better::sign(protocol.better());
+        sign * (sign * value).max(sign * tolerance * unit)
     }
 
     /// Infinite unless the run met the tolerance.

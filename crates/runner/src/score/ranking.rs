@@ -96,9 +96,27 @@ impl<'a> Ranking<'a> {
         self.instances.len()
     }
 
+    /// The entrants that have a rank, the best first.
+    pub fn ranked(&self) -> impl Iterator<Item = usize> {
+        let ranked = self.standings.iter().filter(|standing| standing.rank.is_some());
+        ranked.map(|standing| standing.entrant)
+    }
+
     /// Those of rank 1, unless nothing was solved.
     pub fn winners(&self) -> impl Iterator<Item = &Standing> {
         self.standings.iter().filter(|standing| standing.rank == Some(1) && standing.solved > 0.0)
+    }
+
+    /// The best entrant that is no winner, if the winner does not clearly beat it.
+    pub fn close_second(&self) -> Option<usize> {
+        let winner = self.winners().next()?;
+        let second = self.standings.iter().find(|standing| standing.rank > Some(1))?;
+        (!winner.tally.clearly_beats(second.tally)).then_some(second.entrant)
+    }
+
+    pub fn has_won(&self, entrant: usize) -> bool {
+        let mut first = self.standings.iter().take_while(|standing| standing.rank == Some(1));
+        first.any(|standing| standing.entrant == entrant && standing.solved > 0.0)
     }
 
     /// The shifted geometric mean of `cost`, with failures charged from the budget.

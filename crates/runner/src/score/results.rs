@@ -1,5 +1,6 @@
 //! A sweep's stored runs, grouped by problem and method.
 
+use super::course::Course;
 use super::finish::{Finish, significant};
 use super::goal::{Goal, budget_in, budget_unit, tightest_count};
 use super::rates::Rate;
@@ -19,6 +20,7 @@ pub(crate) struct Finished {
     pub result: RunResult,
     pub rate: Option<Rate>,
     pub finish: Finish,
+    pub course: Course,
     /// What its first iteration cost, with the set-up.
     pub first: Option<Effort>,
     /// The last value of each curve.
@@ -35,6 +37,7 @@ impl Finished {
                 .then(|| Rate::fit(&record, &protocol.metric))
                 .flatten(),
             finish: Finish::of(&record, protocol),
+            course: Course::of(&record, protocol),
             first: record.trace.efforts.first().cloned(),
             finals: record
                 .trace
@@ -286,6 +289,15 @@ impl Results {
         }
     }
 
+    /// Whether all times are from one machine and occasion, and all methods of one language.
+    pub(super) fn has_comparable_times(&self) -> bool {
+        let timed = self.finished().filter(|run| run.result.last.is_some());
+        let conditions = timed.map(|Finished { run, result, .. }| {
+            (&result.machine, result.occasion, self.sweep.methods[run.method].is_interpreted)
+        });
+        BTreeSet::from_iter(conditions).len() == 1
+    }
+
     /// The metric of a run; infinitely bad if that broke down.
     pub fn value(&self, goal: Goal, result: &RunResult) -> f64 {
         let shown = goal.outcome(result).1.map_or(f64::NAN, |snapshot| snapshot.residual.0);
@@ -300,21 +312,30 @@ impl Results {
     }
 
     /// What a run scored.
-    pub(super) fn tally(&self, goal: Goal, Finished { result, finish, .. }: &Finished) -> Tally {
+    pub(super) fn tally(&self, goal: Goal, run: &Finished) -> Tally {
         let cost = &self.deciding_cost;
-        let logarithm = |spent: f64| (spent + shift(cost)).ln();
-        let finished = match (goal, self.sweep.protocol.better()) {
-            (Goal::Tolerance { .. }, _) => return Tally::of(logarithm(goal.cost(result, cost))),
-            (Goal::Budget, None) => Tally::of(finish.reduction.ln()),
+        match goal {
+            Goal::Tolerance { .. } => Tally::of_cost(goal.cost(&run.result, cost), cost),
+            Goal::Budget => self.tally_of_finish(&run.finish, &run.result),
+        }
+    }
+
+    /// What a run with `result` would have scored under a fixed budget that ended with `finish`.
+    pub(super) fn tally_of_finish(&self, finish: &Finish, result: &RunResult) -> Tally {
+        let better = self.sweep.protocol.better();
+        let sign = Better::sign(better);
+        let tally = match finish.value {
+            None => return Tally::default(),
             // An infinite value that is better than all others must not count as a failure.
-            (Goal::Budget, better) => Tally::of_value(
-                significant(Better::sign(better) * self.value(goal, result)).max(-1e300),
-                result.initial.map(|initial| Better::sign(better) * initial.0),
+            Some(value) if better.is_some() => Tally::of_value(
+                significant(sign * value).max(-1e300),
+                result.initial.map(|initial| sign * initial.0),
             ),
+            Some(_) => Tally::of(finish.reduction.ln()),
         };
-        finished.with_arrival(
-            finish.arrival.as_ref().map_or(0.0, |effort| logarithm(effort.cost(cost))),
-        )
+        let cost = &self.deciding_cost;
+        let spent = finish.arrival.as_ref().map(|effort| effort.cost(cost) + shift(cost));
+        tally.with_arrival(spent.map_or(0.0, f64::ln))
     }
 
     /// The shifted geometric mean of what weighted `runs` cost to reach `goal`. A failure is charged

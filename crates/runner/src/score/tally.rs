@@ -1,5 +1,7 @@
 //! A record over many runs, by which methods are ordered.
 
+use super::statistics::shift;
+use crate::cost::Cost;
 use std::cmp::{Ordering, Reverse};
 use std::ops::Add;
 
@@ -43,6 +45,11 @@ impl Tally {
         } else {
             Self::default()
         }
+    }
+
+    /// One run that `spent` this much of `cost`, which is infinite for a failure.
+    pub fn of_cost(spent: f64, cost: &Cost) -> Self {
+        Self::of((spent + shift(cost)).ln())
     }
 
     /// One run that went from `first` to `value`, which is infinite for a failure. A metric with a
@@ -109,6 +116,10 @@ impl Tally {
         } else {
             Criterion::Logarithms
         }
+    }
+
+    pub fn mean_arrival(self) -> Option<f64> {
+        Self { logarithms: self.arrivals, ..self }.geometric_mean()
     }
 
     pub fn mean_value(self) -> Option<f64> {

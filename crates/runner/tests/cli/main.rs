@@ -1,6 +1,6 @@
 //! Tests of the command line, as a user meets it.
 //!
-//! The ignored ones need Chromium, pdfLaTeX, Slurm or `MONOBENCH_DATA`; `.ci/run` runs them.
+//! The ignored ones need Chromium, pdfLaTeX, Slurm, `MONOBENCH_DATA` or minutes; `.ci/run` runs them.
 
 mod config;
 mod counts;
@@ -15,6 +15,7 @@ mod literature;
 mod literature_calls;
 mod numbers;
 mod programs;
+mod readings;
 mod references;
 mod released_api;
 mod released_api_2;

@@ -157,7 +157,7 @@ fn the_latex_tables_compile() {
     let inputs: String = tables
         .map(|path| format!("\\input{{out/tables/{}}}\n\n", path.file_name().unwrap().display()))
         .collect();
-    assert_eq!(inputs.matches("input").count(), 6);
+    assert_eq!(inputs.matches("input").count(), 7);
     folder.write("all.tex", format!("\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{inputs}\\end{{document}}"));
     finish(
         folder.program("pdflatex").args(["-interaction=nonstopmode", "-halt-on-error", "all.tex"]),

@@ -220,6 +220,7 @@ fn reopened(name: &str, tables: &[&str]) -> Folder {
         );
     }
     assert!(!folder.exits(0, "report .").err.contains("missing"));
+    assert!(folder.rows("tables/robustness.csv").len() > 2);
     for name in tables {
         let (rows, expected) = (folder.rows(name), folder.rows(&format!("expected-{name}")));
         assert_eq!(rows.len(), expected.len());

@@ -330,13 +330,6 @@ fn at_the_level_of_rounding_the_cost_of_getting_there_decides() {
     assert!(5.0 * first < second, "{first} {second}");
 }
 
-#[test]
-fn a_metric_that_misleads_under_a_fixed_budget_is_named() {
-    assert_has(&reported(&text("many-solutions")).1, "the solution is not unique");
-    let unique = "metric = 'distance'\nmax_iterations = 2e3\nproblem.kind = ['affine', 'lasso']\nmethod.name = ['eg', 'arg']";
-    assert!(!reported(unique).1.contains("warning"));
-}
-
 /// The case, with a direction for its only metric.
 fn directed(name: &str, better: &str) -> String {
     let config = text(name);
@@ -394,21 +387,16 @@ fn a_budget_that_starves_a_sampler_is_named() {
 }
 
 #[test]
-fn the_headline_says_when_the_leader_is_beaten_head_to_head() {
+fn each_pair_of_methods_is_compared_head_to_head() {
     let folder = reported(&text("penalty")).0;
     let duels = table(&folder, "head-to-head-1e-6");
     let duel = row(&duels, &[("Method", "agraal"), ("Rival", "fast-rfb")]);
     assert_eq!(["Instances", "Worse on", "Winner"].map(|name| &duel[name]), ["1", "1", "fast-rfb"]);
     assert_eq!(["Solved", "Rival solved"].map(|name| &duel[name]), ["0", "1"]);
-    assert_has(
-        &folder.read("out/index.html"),
-        "agraal is beaten by fast-rfb (better on 1 of 1 instance)",
-    );
     let folder = reported(
         &format!("baseline = 'eg'\n{SMALL}").replace("seeds = 3", "").replace("[5, 10]", "20"),
     )
     .0;
-    assert!(!folder.read("out/index.html").contains("beaten by"));
     let calls = Vec::from_iter(
         table(&folder, "ranking-1e-3").iter().map(|row| number(row, "Operator calls") + 10.0),
     );

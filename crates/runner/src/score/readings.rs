@@ -1,0 +1,330 @@
+//! The other ways to read the same runs. A false win rarely survives them all.
+//!
+//! To add one, write its function and give it a row in [`WAYS`].
+
+use super::contest::{Contest, Instance};
+use super::course::{is_extra_work, is_of_calls, is_within_half};
+use super::finding::{Comparison, Effect, Finding, Quantity, Side};
+use super::finish::Finish;
+use super::goal::{Goal, budget_unit};
+use super::ranking::Ranking;
+use super::results::Finished;
+use super::tally::{MARGIN, Tally};
+use crate::cost::Cost;
+use crate::metric::Metric;
+use crate::store::Status;
+use monobench_methods::Random;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(crate) struct Way {
+    pub name: &'static str,
+    /// Completes "it is first". `{tolerance}` and `{instances}` are filled in.
+    pub when: &'static str,
+    /// What to do if the winner changes; `None` if that is a trade-off, and no flaw.
+    pub advice: Option<&'static str>,
+    /// Gives nothing where the reading does not apply.
+    read: fn(&Ranking) -> Vec<Finding>,
+}
+
+const WAYS: [Way; 8] = [
+    Way {
+        name: "At the tolerance {tolerance}",
+        when: "at the tolerance {tolerance}",
+        advice: None,
+        read: other_tolerances,
+    },
+    Way {
+        name: "Half the budget",
+        when: "with half the budget",
+        advice: None,
+        read: |ranking| Vec::from_iter(half_the_budget(ranking)),
+    },
+    Way {
+        name: "All calls",
+        when: "when all calls are counted",
+        advice: Some("Add the declared calls to `cost` and `budget`, or say why they are free."),
+        read: |ranking| Vec::from_iter(all_calls(ranking)),
+    },
+    Way {
+        name: "Seconds",
+        when: "in seconds",
+        advice: None,
+        read: |ranking| Vec::from_iter(seconds(ranking)),
+    },
+    Way {
+        name: "The residual at the last point",
+        when: "by the residual at the last point",
+        advice: Some(
+            "The metric may ignore the constraints, see only a part of z, or measure against one of several solutions. Compare by a residual too.",
+        ),
+        read: |ranking| Vec::from_iter(last_residual(ranking)),
+    },
+    Way {
+        name: "The level held",
+        when: "by the level that the runs hold",
+        advice: Some(
+            "The winner owes its place to a lucky dip in the noise. Compare under a fixed budget, with more seeds or with `average = true`.",
+        ),
+        read: |ranking| Vec::from_iter(level_held(ranking)),
+    },
+    Way {
+        name: "Head to head",
+        when: "on the {instances} that both support",
+        advice: Some(
+            "The winner leads by applying to more problems. Report the table `head-to-head` too, or compare on problems that both support.",
+        ),
+        read: |ranking| Vec::from_iter(head_to_head(ranking)),
+    },
+    Way {
+        name: "The instances resampled",
+        when: "in over 5% of the resamples of the {instances}",
+        advice: Some("These instances cannot tell the two apart. Add seeds or problems."),
+        read: |ranking| Vec::from_iter(resampled(ranking)),
+    },
+];
+
+/// Repeats of a time differ by up to this factor, and times below this many seconds by more.
+const TIME_NOISE: f64 = 1.25;
+const SHORTEST_TIME: f64 = 1e-4;
+/// A final value, or a level that is fitted to noise, is only known to this factor.
+const LEVEL_NOISE: f64 = 2.0;
+/// A tolerance stops runs at points whose residuals differ by chance, up to this factor.
+const STOPPING_NOISE: f64 = 100.0;
+/// Residuals that have fallen this far are all as good as zero.
+const EXACT: f64 = 1e-12;
+const RESAMPLES: usize = 1000;
+/// The share of them that the winner may lose, and the entrants that take part.
+const TAIL: f64 = 0.05;
+const RESAMPLED_ENTRANTS: usize = 10;
+
+pub(crate) struct Reading {
+    pub way: &'static Way,
+    pub finding: Finding,
+}
+
+/// Each reading that applies.
+pub(crate) fn readings(ranking: &Ranking) -> Vec<Reading> {
+    let of_way = |way: &'static Way| {
+        (way.read)(ranking).into_iter().map(move |finding| Reading { way, finding })
+    };
+    WAYS.iter().flat_map(of_way).collect()
+}
+
+/// The ranking itself, as a finding.
+pub(crate) fn as_configured(ranking: &Ranking) -> Option<Finding> {
+    usual(ranking).find(ranking)
+}
+
+fn usual<'a>(ranking: &Ranking<'a>) -> Comparison<'a> {
+    Comparison::usual(ranking, ranking.contest)
+}
+
+fn ranked_runs<'a>(contest: &'a Contest<'a>) -> impl Iterator<Item = &'a Finished> {
+    let repeats = contest.instances.iter().flat_map(|instance| &instance.repeats);
+    repeats.flat_map(|runs| contest.ranked(runs))
+}
+
+/// The instances on which the leader has succeeded, and has not broken down.
+fn successes<'a>(ranking: &Ranking<'a>) -> Vec<&'a Instance<'a>> {
+    let contest = ranking.contest;
+    let Some(leader) = ranking.ranked().next() else { return Vec::new() };
+    let is_success = |instance: &&Instance| {
+        contest.tally(instance, leader).solved() > 0.0
+            && instance.repeats.iter().all(|runs| !runs[leader].result.status.is_broken())
+    };
+    contest.instances.iter().filter(is_success).collect()
+}
+
+fn other_tolerances(ranking: &Ranking) -> Vec<Finding> {
+    let results = ranking.contest.results;
+    let others = results.goals.iter().filter(|goal| **goal != ranking.contest.goal);
+    let find = |&goal: &Goal| {
+        let contest = Contest::new(results, goal);
+        Comparison::usual(ranking, &contest).find(ranking)
+    };
+    others.filter_map(find).collect()
+}
+
+fn half_the_budget(ranking: &Ranking) -> Option<Finding> {
+    let Contest { results, goal, .. } = *ranking.contest;
+    let limits = results.sweep.protocol.limits();
+    usual(ranking).find_by(ranking, |run| match (&run.course.earlier, goal.outcome(&run.result)) {
+        (Some(earlier), _) => results.tally_of_finish(&earlier.at_half, &run.result),
+        (None, (_, Some(end))) if is_within_half(&end.effort, &limits) => results.tally(goal, run),
+        (None, _) => Tally::default(),
+    })
+}
+
+fn all_calls(ranking: &Ranking) -> Option<Finding> {
+    let Contest { results, goal, .. } = *ranking.contest;
+    let unit = match goal {
+        Goal::Tolerance { .. } => results.cost.clone(),
+        Goal::Budget => budget_unit(&results.sweep.protocol),
+    };
+    let ends = ranked_runs(ranking.contest).flat_map(|run| &run.result.last);
+    let spent = ends.flat_map(|last| last.effort.named()).filter(|(_, spent)| *spent > 0.0);
+    let mut free: BTreeSet<&str> = spent.map(|(count, _)| count).collect();
+    free.retain(|count| is_extra_work(count) && !unit.counts().contains(count));
+    if free.is_empty() || unit.is_timed() || !unit.counts().into_iter().any(is_of_calls) {
+        return None;
+    }
+    let all =
+        Cost::parse(&format!("{} + {}", unit.text(), Vec::from_iter(free).join(" + "))).ok()?;
+    let mut comparison = usual(ranking);
+    if goal != Goal::Budget {
+        comparison.quantity = Quantity::Cost(all.clone());
+    }
+    comparison.find_by(ranking, |run| match &run.course.earlier {
+        Some(earlier) => results.tally_of_finish(&earlier.with_extra_work, &run.result),
+        None => Tally::of_cost(goal.cost(&run.result, &all), &all),
+    })
+}
+
+/// Under a fixed budget, each run is cut at the time that the quickest on its instance took.
+fn seconds(ranking: &Ranking) -> Option<Finding> {
+    let Contest { results, goal, .. } = *ranking.contest;
+    let mut quickest = BTreeMap::new();
+    for run in ranked_runs(ranking.contest) {
+        let (status, Some(end)) = goal.outcome(&run.result) else { continue };
+        if status == Status::Converged || (goal == Goal::Budget && run.result.has_spent_budget()) {
+            let least = quickest.entry((run.run.problem, run.run.seed)).or_insert(f64::INFINITY);
+            *least = end.effort.seconds.min(*least);
+        }
+    }
+    let is_measurable = quickest.values().any(|seconds| *seconds >= SHORTEST_TIME);
+    if results.is_timed() || !results.has_comparable_times() || !is_measurable {
+        return None;
+    }
+    if goal != Goal::Budget {
+        let quantity = Quantity::Cost(Cost::SECONDS);
+        let comparison = Comparison { quantity, margin: TIME_NOISE, ..usual(ranking) };
+        return comparison.find_by(ranking, |run| {
+            Tally::of_cost(goal.cost(&run.result, &Cost::SECONDS), &Cost::SECONDS)
+        });
+    }
+    Comparison { margin: LEVEL_NOISE, ..usual(ranking) }.find_by(ranking, |run| {
+        let time = quickest.get(&(run.run.problem, run.run.seed)).unwrap_or(&f64::INFINITY);
+        let pace = run.course.earlier.iter().flat_map(|earlier| &earlier.pace);
+        let by_then = pace.take_while(|(seconds, _)| seconds <= time).last();
+        let initial = run.result.initial.map(|initial| initial.0);
+        let value = run.finish.value.and(by_then.map(|(_, value)| *value).or(initial));
+        let finish = Finish::at(value, &run.result, &results.sweep.protocol);
+        results.tally_of_finish(&finish, &run.result)
+    })
+}
+
+/// The share of its first value that a tolerance asks of an error; 0 for any other goal or metric.
+fn asked_share(contest: &Contest, run: &Finished) -> f64 {
+    let protocol = &contest.results.sweep.protocol;
+    match (contest.goal.tolerance(), run.result.initial) {
+        _ if protocol.better().is_some() => 0.0,
+        (Some(tolerance), _) if protocol.relative => tolerance,
+        (Some(tolerance), Some(initial)) => (tolerance / initial.0.abs()).min(1.0),
+        (Some(tolerance), None) => tolerance,
+        (None, _) => 0.0,
+    }
+}
+
+/// A run that met the tolerance gains nothing by a residual far below what that asked for.
+fn last_residual(ranking: &Ranking) -> Option<Finding> {
+    let contest = ranking.contest;
+    let sweep = &contest.results.sweep;
+    let is_whole_residual = matches!(
+        sweep.builtin_metric(&sweep.protocol.metric),
+        Some(Metric::TangentResidual | Metric::FixedPointResidual | Metric::Certificate)
+    );
+    if is_whole_residual || ranked_runs(contest).all(|run| run.result.ending.is_none()) {
+        return None;
+    }
+    let comparison = Comparison {
+        instances: successes(ranking),
+        quantity: Quantity::Ratio("residual over its first value"),
+        margin: if contest.goal == Goal::Budget { LEVEL_NOISE } else { STOPPING_NOISE },
+        ..usual(ranking)
+    };
+    comparison.find_by(ranking, |run| {
+        let share = run.result.ending.map_or(1.0, |ending| ending.residual_share.0);
+        let has_met = contest.goal.outcome(&run.result).0 == Status::Converged;
+        let least = if has_met { asked_share(contest, run) } else { 0.0 };
+        match run.result.status.is_broken() {
+            true => Tally::default(),
+            false => Tally::of(share.max(least).max(EXACT).ln()),
+        }
+    })
+}
+
+/// Runs that hold a level within the tolerance tie.
+fn level_held(ranking: &Ranking) -> Option<Finding> {
+    let contest = ranking.contest;
+    let protocol = &contest.results.sweep.protocol;
+    ranked_runs(contest).find(|run| run.course.held.is_some())?;
+    let mut comparison =
+        Comparison { instances: successes(ranking), margin: LEVEL_NOISE, ..usual(ranking) };
+    comparison.quantity = match protocol.better() {
+        Some(_) => Quantity::Mean,
+        None => Quantity::Ratio("level over the first value"),
+    };
+    comparison.find_by(ranking, |run| {
+        let level = run.course.held.or(run.finish.value);
+        let level = level.map(|level| contest.goal.no_better_than(level, &run.result, protocol));
+        contest.results.tally_of_finish(&Finish::at(level, &run.result, protocol), &run.result)
+    })
+}
+
+/// Against the rival that beats the leader on the most instances, or else against the runner-up.
+fn head_to_head(ranking: &Ranking) -> Option<Finding> {
+    let instances = &ranking.contest.instances;
+    let leader = ranking.ranked().next()?;
+    let supports_all = |entrant| instances.iter().all(|instance| instance.is_supported(entrant));
+    if ranking.ranked().all(supports_all) {
+        return None;
+    }
+    let duel = |rival: usize| {
+        let entrants = vec![leader, rival];
+        let is_shared = |instance: &&Instance| entrants.iter().all(|&e| instance.is_supported(e));
+        let comparison = Comparison {
+            goal: ranking.contest.goal,
+            instances: instances.iter().filter(is_shared).collect(),
+            quantity: Quantity::of(ranking.contest.results, ranking.contest.goal),
+            margin: MARGIN,
+            entrants,
+        };
+        comparison.find(ranking)
+    };
+    let weight = |duel: &Finding| if duel.effect == Effect::Changes { duel.instances } else { 0 };
+    ranking.ranked().filter_map(duel).min_by_key(|duel| Reverse(weight(duel)))
+}
+
+/// Draws as many instances as there are, with replacement, and counts who clearly beats the winner.
+fn resampled(ranking: &Ranking) -> Option<Finding> {
+    let contest = ranking.contest;
+    let count = Some(contest.instances.len()).filter(|count| *count > 1)?;
+    let finding = as_configured(ranking)?;
+    let rivals = ranking.ranked().filter(|entrant| !ranking.has_won(*entrant));
+    let rivals: Vec<usize> = rivals.take(RESAMPLED_ENTRANTS).collect();
+    let record = |entrant: usize| -> Vec<Tally> {
+        contest.instances.iter().map(|instance| contest.tally(instance, entrant)).collect()
+    };
+    let own = record(finding.winner.entrant);
+    let records: Vec<Vec<Tally>> = rivals.iter().copied().map(record).collect();
+    let mut random = Random::for_run(0);
+    let mut wins = vec![0; rivals.len()];
+    for _ in 0..RESAMPLES {
+        let drawn: Vec<usize> = (0..count).map(|_| random.index(count)).collect();
+        let total = |record: &Vec<Tally>| drawn.iter().map(|&i| record[i]).sum::<Tally>();
+        let (best, tally) =
+            records.iter().map(total).enumerate().min_by_key(|(_, tally)| *tally)?;
+        wins[best] += usize::from(tally.clearly_beats(total(&own)));
+    }
+    let share = |wins: usize| wins as f64 / RESAMPLES as f64;
+    let lost = share(wins.iter().sum());
+    let best = (0..rivals.len()).min_by_key(|&rival| Reverse(wins[rival]))?;
+    Some(Finding {
+        effect: if lost > TAIL { Effect::Changes } else { Effect::Holds },
+        quantity: Quantity::Ratio("share of the resamples"),
+        winner: Side { value: Some(1.0 - lost), ..finding.winner },
+        rival: Side { entrant: rivals[best], value: Some(share(wins[best])) },
+        ..finding
+    })
+}
