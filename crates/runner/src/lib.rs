@@ -43,6 +43,7 @@ mod registry;
 mod report;
 mod run;
 mod score;
+mod short_labels;
 mod store;
 mod words;
 

@@ -53,7 +53,7 @@ pub(super) fn render(
         notes => remarks.notes,
         tolerances => Vec::from_iter(sweep.protocol.tolerances.iter().map(|tolerance| format!("{tolerance:e}"))),
         decisive => results.decisive_goal().tolerance().map(|tolerance| format!("{tolerance:e}")),
-        problems => Vec::from_iter(sweep.problems.iter().map(|problem| &problem.label)),
+        problems => Vec::from_iter(sweep.problems.iter().map(|problem| results.short_labels.of(&problem.label))),
         sections => Vec::from_iter(sections.iter().filter(|section| section.tables.len() + section.figures.len() > 0).map(section)),
         style => Value::from_safe_string(include_str!("../../assets/report.css").into()),
         script => Value::from_safe_string(include_str!("../../assets/report.js").into()),

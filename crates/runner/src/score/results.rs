@@ -9,6 +9,7 @@ use super::tally::Tally;
 use crate::cost::Cost;
 use crate::metric::Better;
 use crate::presentation::Presentation;
+use crate::short_labels::ShortLabels;
 use crate::store::{Effort, Protocol, Record, RunRef, RunResult, Status, Sweep};
 use anyhow::{Context, Result};
 use monobench_methods::Counts;
@@ -161,6 +162,7 @@ fn usual_cost(groups: &[Group], is_sampled: bool) -> Cost {
 pub(crate) struct Results {
     pub sweep: Sweep,
     pub presentation: Presentation,
+    pub short_labels: ShortLabels,
     /// Ordered by problem, then by method.
     pub groups: Vec<Group>,
     /// From the loosest.
@@ -228,7 +230,18 @@ impl Results {
                     .cloned(),
             );
         }
-        Ok(Self { goals, deciding_cost, own_counts, sweep, presentation, groups, cost, is_sampled })
+        let short_labels = ShortLabels::new(&sweep);
+        Ok(Self {
+            short_labels,
+            goals,
+            deciding_cost,
+            own_counts,
+            sweep,
+            presentation,
+            groups,
+            cost,
+            is_sampled,
+        })
     }
 
     pub fn finished(&self) -> impl Iterator<Item = &Finished> {

@@ -12,6 +12,8 @@ const MAX_SERIES: usize = 32;
 /// An entrant, or one point of a tuned grid.
 pub(super) struct Member<'a> {
     pub label: &'a str,
+    /// For a legend.
+    pub short_label: &'a str,
     /// Its index among the entrants.
     pub entrant: usize,
     /// The index of its method, unless it is a tuned grid as a whole.
@@ -89,12 +91,14 @@ fn hand_out_styles(members: &mut [Member]) {
 fn everyone<'a>(ranking: &'a Ranking) -> Vec<Member<'a>> {
     let entrants = &ranking.contest.entrants;
     let methods = &ranking.contest.results.sweep.methods;
+    let short_labels = &ranking.contest.results.short_labels;
     let style = Style::guide(0);
     let mut members = Vec::new();
     for (entrant, own) in entrants.iter().enumerate() {
         let method = (!own.is_tuned()).then_some(own.grid[0]);
         members.push(Member {
             label: own.label,
+            short_label: short_labels.of(own.label),
             entrant,
             method,
             subject: &methods[own.grid[0]],
@@ -106,6 +110,7 @@ fn everyone<'a>(ranking: &'a Ranking) -> Vec<Member<'a>> {
             let subject = &methods[method];
             members.push(Member {
                 label: &subject.label,
+                short_label: short_labels.of(&subject.label),
                 entrant,
                 method: Some(method),
                 subject,

@@ -93,7 +93,9 @@ impl<'a> Sorter<'a> {
         let titled = |title: String, value| View { title, value, ..view.clone() };
         let (name, views) = match self.value_of(view.problem) {
             _ if by == "metrics" => (label.into(), vec![view]),
-            _ if by == "problems" => (quantity, vec![titled(label.into(), None)]),
+            _ if by == "problems" => {
+                (quantity, vec![titled(self.order.short_problem_label(view.problem).into(), None)])
+            }
             Some(value) => (
                 with_quantity(&without(label, by, value)),
                 vec![titled(format!("{by} = {value}"), None)],

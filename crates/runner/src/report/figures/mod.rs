@@ -71,6 +71,11 @@ impl<'a> Order<'a> {
         &self.results.sweep.problems[problem].label
     }
 
+    /// For a title.
+    fn short_problem_label(self, problem: usize) -> &'a str {
+        self.results.short_labels.of(self.problem_label(problem))
+    }
+
     fn problems(self) -> Vec<usize> {
         let problems = &self.results.sweep.problems;
         (0..problems.len()).filter(|&problem| self.spec.shows(&problems[problem].label)).collect()
@@ -96,7 +101,7 @@ impl<'a> Order<'a> {
     fn title(self, heading: &Heading) -> Option<String> {
         let title = self.spec.title.as_ref()?;
         Some(match heading.problem.filter(|_| heading.name != self.spec.name) {
-            Some(problem) => format!("{title}: {}", self.problem_label(problem)),
+            Some(problem) => format!("{title}: {}", self.short_problem_label(problem)),
             None => title.clone(),
         })
     }

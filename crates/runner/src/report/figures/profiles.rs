@@ -57,7 +57,7 @@ fn draw(ranking: &Ranking, profile: Profile) -> Result<Option<Drawing>> {
         let Profiles { performance, data } = Profiles::new(contest, member.entrant);
         functions.push(if profile == Profile::Performance { performance } else { data });
         series.push(Series {
-            label: marked(member.label, contest.entrants[member.entrant].is_flagged()),
+            label: marked(member.short_label, contest.entrants[member.entrant].is_flagged()),
             style: member.style,
         });
     }

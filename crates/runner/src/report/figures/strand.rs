@@ -59,7 +59,7 @@ impl<'a> Strand<'a> {
 
     /// Its entry in the legend, without the parameter and the value that its panel names.
     pub fn series(&self, of_panel: Option<(&str, &str)>) -> Series {
-        let own = self.member.label;
+        let own = self.member.short_label;
         let name = of_panel.map_or(own.into(), |(parameter, value)| without(own, parameter, value));
         let mut label = marked(&name, self.is_flagged());
         if let Some(breakdowns) = self.breakdowns() {
