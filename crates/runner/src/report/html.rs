@@ -34,7 +34,10 @@ pub(super) fn render(
     remarks: &Remarks,
 ) -> Result<String> {
     let sweep = &results.sweep;
-    let section = |Section { title, tables, figures }: &Section| context! { title, tables, figures => Vec::from_iter(figures.iter().map(shown)) };
+    let section = |Section { title, tables, figures }: &Section| {
+        let tables = Vec::from_iter(tables.iter().map(Table::without_empty_columns));
+        context! { title, tables, figures => Vec::from_iter(figures.iter().map(shown)) }
+    };
     let mut environment = Environment::new();
     // The extension turns on escaping.
     environment.add_template("report.html", include_str!("../../assets/report.html"))?;

@@ -117,6 +117,22 @@ impl Table {
         &self.title
     }
 
+    /// The same table without the columns that are empty in every row.
+    pub(crate) fn without_empty_columns(&self) -> Self {
+        let is_filled = |column: usize| {
+            let mut cells = self.rows.iter().map(|row| row[column].shown.as_str());
+            self.rows.is_empty() || cells.any(|shown| !["", "–"].contains(&shown))
+        };
+        let kept: Vec<usize> =
+            (0..self.columns.len()).filter(|&column| is_filled(column)).collect();
+        let of_row = |row: &Vec<Cell>| kept.iter().map(|&column| row[column].clone()).collect();
+        Self {
+            columns: kept.iter().map(|&column| self.columns[column].clone()).collect(),
+            rows: self.rows.iter().map(of_row).collect(),
+            ..self.clone()
+        }
+    }
+
     fn is_numeric(&self, column: usize) -> bool {
         self.rows.first().is_some_and(|row| row[column].exact.is_some())
     }

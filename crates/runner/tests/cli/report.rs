@@ -258,3 +258,13 @@ fn the_page_sorts_hovers_and_toggles_in_a_browser() {
     // The last method solves nothing, and its empty cell stays last either way.
     assert_has(&finish(&mut browser, 0).out, "FOUND 1234 3214 4 true 3 none 0 Figures 00000 11111");
 }
+
+#[test]
+fn the_page_leaves_out_an_empty_column_and_the_files_keep_it() {
+    let folder = Folder::new();
+    let config = "tolerances = 1e-3\nproblem.kind = 'rotation'\nmethod.name = ['eg', 'ogda']";
+    folder.write("c.toml", config).exits(0, "run c.toml --out out");
+    let page = folder.read("out/index.html");
+    assert!(page.contains("<button>Iterations</button>") && !page.contains("Iterations sd"));
+    assert_eq!(column(&folder.rows("out/tables/summary-1e-3.csv"), "Iterations sd"), [""; 2]);
+}
