@@ -74,6 +74,17 @@ fn final_values(results: &Results) -> Table {
     })
 }
 
+/// The counts that a summary shows after iterations and seconds.
+fn further_costs(results: &Results) -> Vec<Cost> {
+    let mut costs: Vec<Cost> = own_costs(results).collect();
+    for cost in [Cost::OPERATOR_CALLS, results.cost.clone()] {
+        if !costs.contains(&cost) && ![Cost::ITERATIONS, Cost::SECONDS].contains(&cost) {
+            costs.push(cost);
+        }
+    }
+    costs
+}
+
 pub(crate) fn summary(results: &Results, goal: Goal) -> Table {
     if goal == Goal::Budget {
         return final_values(results);
@@ -82,7 +93,8 @@ pub(crate) fn summary(results: &Results, goal: Goal) -> Table {
     let columns = ["Success", "Iterations", "Iterations sd", "Seconds", "Seconds sd", "Notes"];
     let title = format!("Runs to {}", phrase(results, goal));
     let mut table = Table::new(stem("summary", goal), title, note, &columns);
-    table.columns.extend(own_costs(results).map(|cost| cost.title()));
+    let further = further_costs(results);
+    table.columns.extend(further.iter().map(Cost::title));
     by_group(results, table.at(goal.tolerance()), |group| {
         let mut cells = vec![Cell::fixed(group.success(goal), 2)];
         for cost in &[Cost::ITERATIONS, Cost::SECONDS] {
@@ -90,9 +102,8 @@ pub(crate) fn summary(results: &Results, goal: Goal) -> Table {
             cells.extend([cost_cell(mean(&costs), cost), cost_cell(deviation(&costs), cost)]);
         }
         cells.push(Cell::text(shortfall(group, goal)));
-        cells.extend(
-            own_costs(results).map(|cost| cost_cell(mean(&group.successes(goal, &cost)), &cost)),
-        );
+        cells
+            .extend(further.iter().map(|cost| cost_cell(mean(&group.successes(goal, cost)), cost)));
         Some(cells)
     })
 }

@@ -268,3 +268,14 @@ fn the_page_leaves_out_an_empty_column_and_the_files_keep_it() {
     assert!(page.contains("<button>Iterations</button>") && !page.contains("Iterations sd"));
     assert_eq!(column(&folder.rows("out/tables/summary-1e-3.csv"), "Iterations sd"), [""; 2]);
 }
+
+#[test]
+fn a_summary_shows_the_operator_calls_and_the_cost() {
+    let folder = Folder::new();
+    let config = "tolerances = 1e-3\ncost = 'resolvent-calls'\nproblem.kind = 'rotation'\nmethod.name = 'fbf'";
+    folder.write("c.toml", config).exits(0, "run c.toml --out out");
+    let row = &folder.rows("out/tables/summary-1e-3.csv")[0];
+    let iterations = number(row, "Iterations");
+    assert_eq!(number(row, "Operator calls"), 2.0 * iterations);
+    assert_eq!(number(row, "Resolvent calls"), iterations);
+}
