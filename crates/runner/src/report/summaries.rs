@@ -5,8 +5,9 @@ use super::wording::{UNPROVEN, cost_cell, marked, phrase, shortfall, stem, tally
 use crate::cost::Cost;
 use crate::metric::Better;
 use crate::score::statistics::{deviation, mean, median, median_interval};
-use crate::score::{Finished, Goal, Group, Law, Rate, Results};
+use crate::score::{Contest, Entrant, Finished, Goal, Group, Law, Rate, Results};
 use crate::store::Status;
+use std::collections::HashMap;
 
 /// A row's problem, the label of its method, whether that gets a dagger, and its other cells.
 pub(super) type Row<'a> = (usize, &'a str, bool, Vec<Cell>);
@@ -45,6 +46,33 @@ fn by_group(results: &Results, table: Table, cells: impl Fn(&Group) -> Option<Ve
     labelled(results, table, results.groups.iter().filter_map(row))
 }
 
+/// As [`by_group`], with a row for each tuned grid before those of its points.
+fn by_group_and_grid(
+    results: &Results,
+    goal: Goal,
+    mut table: Table,
+    cells: impl Fn(&Group) -> Vec<Cell>,
+) -> Table {
+    let contest = Contest::new(results, goal);
+    let tuned = contest.entrants.iter().filter(|entrant| entrant.is_tuned());
+    let grids: HashMap<usize, (String, &Entrant)> = tuned
+        .map(|entrant| (entrant.grid[0], (format!("{} (tuned)", entrant.label), entrant)))
+        .collect();
+    if !grids.is_empty() {
+        table.note += " A tuned grid has, for each seed, the run of the point that was best on the other seeds.";
+    }
+    let mut rows = Vec::<Row>::new();
+    for group in &results.groups {
+        let mut add =
+            |label, runs: &Group| rows.push((group.problem, label, runs.is_flagged(), cells(runs)));
+        if let Some((label, entrant)) = grids.get(&group.method) {
+            add(label, &group.with_runs(&entrant.on[group.problem].chosen));
+        }
+        add(&results.sweep.methods[group.method].label, group);
+    }
+    labelled(results, table, rows.into_iter())
+}
+
 fn own_costs(results: &Results) -> impl Iterator<Item = Cost> {
     results.own_counts.iter().map(|name| Cost::count(name))
 }
@@ -55,7 +83,7 @@ fn final_values(results: &Results) -> Table {
     let title = format!("The {}", phrase(results, Goal::Budget));
     let mut table = Table::new("summary", title, "Medians over the seeds.", &columns);
     table.columns.extend(own_costs(results).map(|cost| cost.title()));
-    by_group(results, table, |group| {
+    by_group_and_grid(results, Goal::Budget, table, |group| {
         let ends = || group.results().flat_map(|result| &result.last);
         let spent =
             |cost: &Cost| median(&Vec::from_iter(ends().map(|last| last.effort.cost(cost))));
@@ -70,7 +98,7 @@ fn final_values(results: &Results) -> Table {
             Cell::text(tally(broken.map(Status::name), group.missing.len())),
         ];
         cells.extend(own_costs(results).map(|cost| Cell::fixed(spent(&cost), 0)));
-        Some(cells)
+        cells
     })
 }
 
@@ -95,7 +123,7 @@ pub(crate) fn summary(results: &Results, goal: Goal) -> Table {
     let mut table = Table::new(stem("summary", goal), title, note, &columns);
     let further = further_costs(results);
     table.columns.extend(further.iter().map(Cost::title));
-    by_group(results, table.at(goal.tolerance()), |group| {
+    by_group_and_grid(results, goal, table.at(goal.tolerance()), |group| {
         let mut cells = vec![Cell::fixed(group.success(goal), 2)];
         for cost in &[Cost::ITERATIONS, Cost::SECONDS] {
             let costs = group.successes(goal, cost);
@@ -104,7 +132,7 @@ pub(crate) fn summary(results: &Results, goal: Goal) -> Table {
         cells.push(Cell::text(shortfall(group, goal)));
         cells
             .extend(further.iter().map(|cost| cost_cell(mean(&group.successes(goal, cost)), cost)));
-        Some(cells)
+        cells
     })
 }
 

@@ -54,6 +54,7 @@ fn held_level(record: &Record, protocol: &Protocol) -> Option<f64> {
 }
 
 /// A run under a fixed budget, had that been smaller.
+#[derive(Clone)]
 pub(crate) struct Earlier {
     pub at_half: Finish,
     pub with_extra_work: Finish,
@@ -61,6 +62,7 @@ pub(crate) struct Earlier {
     pub pace: Vec<(f64, f64)>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Course {
     /// The level that a noisy or sampled run holds at its end.
     pub held: Option<f64>,

@@ -9,6 +9,7 @@ const PEAK: f64 = 1e3;
 /// A metric with a direction is compared to this many digits.
 const DIGITS: usize = 10;
 
+#[derive(Clone)]
 pub(crate) struct Finish {
     /// The metric; `None` for a run that broke down.
     pub value: Option<f64>,

@@ -24,7 +24,7 @@ mod tally;
 mod tuning;
 
 pub(crate) use allowances::Starvation;
-pub(crate) use contest::Contest;
+pub(crate) use contest::{Contest, Entrant};
 pub(crate) use curves::Curve;
 pub(crate) use duels::Duel;
 pub(crate) use finding::{Effect, Finding, Quantity};

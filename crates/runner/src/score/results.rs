@@ -16,6 +16,7 @@ use monobench_methods::Counts;
 use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 
+#[derive(Clone)]
 pub(crate) struct Finished {
     pub run: RunRef,
     pub result: RunResult,
@@ -97,6 +98,12 @@ pub(crate) struct Group {
 }
 
 impl Group {
+    /// One in the same place, of other `runs`.
+    pub fn with_runs(&self, runs: &[&Finished]) -> Self {
+        let finished = runs.iter().copied().cloned().collect();
+        Self { finished, missing: Vec::new(), ..*self }
+    }
+
     pub fn seed(&self, seed: u64) -> Option<&Finished> {
         self.finished
             .binary_search_by_key(&seed, |finished| finished.run.seed)

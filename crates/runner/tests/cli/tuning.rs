@@ -98,3 +98,18 @@ fn an_edge_must_be_clearly_better_for_a_metric_with_a_direction_too() {
         assert_eq!(printed.contains("on the edge of its grid"), is_open, "{printed}");
     }
 }
+
+#[test]
+fn a_tuned_grid_has_a_row_of_its_own_in_the_summary() {
+    let folder = Folder::new();
+    let config = "seeds = 3\ntolerances = 1e-3\nproblem.kind = 'affine'\n\
+                  method = { name = 'eg', step_fraction = [0.1, 0.9], tune = true }";
+    folder.write("c.toml", config).exits(0, "run c.toml --out out");
+    let rows = folder.rows("out/tables/summary-1e-3.csv");
+    assert_eq!(
+        column(&rows, "Method"),
+        ["eg (tuned)", "eg step_fraction=0.1", "eg step_fraction=0.9"]
+    );
+    assert_eq!(rows[0]["Operator calls"], rows[2]["Operator calls"]);
+    assert_ne!(rows[0]["Operator calls"], rows[1]["Operator calls"]);
+}
