@@ -1,6 +1,6 @@
 //! Remarks on whether the methods were compared on equal terms.
 
-use super::remarks::{Causes, Remark};
+use super::causes::{Causes, Remark};
 use crate::cost::Cost;
 use crate::score::{Contest, Edge, Ranking, Results, Starvation};
 use crate::words::{counted, listed, rounded};
@@ -91,19 +91,19 @@ fn about_unranked(contest: &Contest) -> Vec<String> {
             .or_default()
             .push(entrant.label);
     }
-    by_cause.into_iter().map(|(cause, labels)| format!("{}: {cause}", listed(labels))).collect()
+    by_cause.into_iter().map(|(cause, labels)| format!("{cause} [{}]", listed(labels))).collect()
 }
 
 fn about_starvation(contest: &Contest) -> Option<String> {
     let Starvation { entrants, least, most } = Starvation::find(contest)?;
     let cost = &contest.results.cost;
     Some(format!(
-        "{}: the budget allows {} {}, where it allows another method {}; a budget of `{}` alone treats all alike",
-        listed(entrants.into_iter().map(|entrant| contest.entrants[entrant].label)),
+        "the budget allows {} {}, where it allows another method {}; a budget of `{}` alone treats all alike [{}]",
         rounded(least),
         cost.words(),
         rounded(most),
         cost.limit_key(),
+        listed(entrants.into_iter().map(|entrant| contest.entrants[entrant].label)),
     ))
 }
 
@@ -115,37 +115,28 @@ pub(super) fn about_ranking(ranking: &Ranking) -> Vec<Remark> {
     }
     remarks.extend(about_unranked(contest));
     remarks.extend(about_starvation(contest));
-    remarks
-        .into_iter()
-        .map(Remark::Warning)
-        .chain(about_tuning(contest))
-        .chain(about_winner(ranking))
-        .collect()
+    remarks.into_iter().map(Remark::Warning).chain(about_winner(ranking)).collect()
 }
 
-fn about_tuning(contest: &Contest) -> Vec<Remark> {
-    let sweep = &contest.results.sweep;
-    let mut causes = Causes::default();
+pub(super) fn about_tuning(contest: &Contest, causes: &mut Causes) {
+    let methods = &contest.results.sweep.methods;
     for entrant in contest.entrants.iter().filter(|entrant| entrant.is_tuned()) {
-        for (tuning, problem) in
-            entrant.on.iter().zip(&sweep.problems).filter(|(tuning, _)| tuning.has_success)
+        for (problem, tuning) in
+            entrant.on.iter().enumerate().filter(|(_, tuning)| tuning.has_success)
         {
-            let mut add = |remark| causes.add(remark, Some(entrant.label), &problem.label);
+            let doubt = |cause: &str| causes.doubt(cause.into(), entrant.grid[0]);
+            let mut remarks = Vec::new();
             if tuning.is_in_sample {
-                add(Remark::Warning(
-                    "tuned in-sample, as there is no other instance to choose by".into(),
-                ));
+                remarks.push(doubt("tuned in-sample, as there is no other instance to choose by"));
             }
-            for (_, edge) in tuning.edges(&sweep.methods) {
-                match edge {
-                    Edge::Open => add(Remark::Warning("a tuned choice lies on the edge of its grid, which the table `tuning` names; widen it".into())),
-                    Edge::Bound => add(Remark::Note("a tuned choice lies at the end of its proven range".into())),
-                    Edge::Level => {}
-                }
-            }
+            remarks.extend(tuning.edges(methods).into_iter().filter_map(|(_, edge)| match edge {
+                Edge::Open => Some(doubt("a tuned choice lies on the edge of its grid, which the table `tuning` names; widen it")),
+                Edge::Bound => Some(Remark::Note("a tuned choice lies at the end of its proven range".into())),
+                Edge::Level => None,
+            }));
+            remarks.into_iter().for_each(|remark| causes.add(remark, &entrant.grid, problem));
         }
     }
-    causes.remarks()
 }
 
 /// The best of many settings has an edge over a method that was tried with one.

@@ -1,7 +1,7 @@
 //! `index.html`: one page that needs no other file and no network.
 
+use super::causes::Remarks;
 use super::figures::{Figure, Heading};
-use super::remarks::Remarks;
 use super::robustness::Lead;
 use super::table::Table;
 use super::wording::missing_lines;

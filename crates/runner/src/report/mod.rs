@@ -1,5 +1,6 @@
 //! Tables, figures and the HTML page. They present the scores, and are made from the store alone.
 
+mod causes;
 mod comparisons;
 pub(crate) mod data;
 pub(crate) mod escape;

@@ -1,73 +1,12 @@
 //! All that a reader must know of single runs before trusting the numbers, each thing once.
 
+use super::causes::{Causes, Remark};
 use crate::metric::Better;
 use crate::score::{Finished, Goal, Results};
 use crate::store::{Guard, ReferenceQuality, RunResult, Status};
-use crate::words::{listed, rounded};
+use crate::words::rounded;
 use monobench_methods::Scope;
 use std::collections::{BTreeMap, BTreeSet};
-
-#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Remarks {
-    /// What may make a number wrong or a comparison unfair.
-    pub warnings: Vec<String>,
-    /// How the numbers came about.
-    pub notes: Vec<String>,
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Remark {
-    Warning(String),
-    Note(String),
-}
-
-impl Extend<Remark> for Remarks {
-    fn extend<I: IntoIterator<Item = Remark>>(&mut self, remarks: I) {
-        for remark in remarks {
-            match remark {
-                Remark::Warning(text) => self.warnings.push(text),
-                Remark::Note(text) => self.notes.push(text),
-            }
-        }
-    }
-}
-
-impl Remark {
-    fn after(self, prefix: &str) -> Self {
-        match self {
-            Self::Warning(text) => Self::Warning(format!("{prefix}: {text}")),
-            Self::Note(text) => Self::Note(format!("{prefix}: {text}")),
-        }
-    }
-}
-
-/// Remarks, each with all the methods and problems that it is about.
-#[derive(Default)]
-pub(super) struct Causes<'a>(BTreeMap<Remark, Concerned<'a>>);
-
-#[derive(Default)]
-struct Concerned<'a> {
-    methods: BTreeSet<&'a str>,
-    problems: BTreeSet<&'a str>,
-}
-
-impl<'a> Causes<'a> {
-    pub fn add(&mut self, remark: Remark, method: Option<&'a str>, problem: &'a str) {
-        let concerned = self.0.entry(remark).or_default();
-        concerned.methods.extend(method);
-        concerned.problems.insert(problem);
-    }
-
-    /// One line for each.
-    pub fn remarks(self) -> Vec<Remark> {
-        let line = |(remark, Concerned { methods, problems }): (Remark, Concerned)| {
-            let who =
-                if methods.is_empty() { String::new() } else { format!("{}, ", listed(methods)) };
-            remark.after(&format!("{who}on {}", listed(problems)))
-        };
-        self.0.into_iter().map(line).collect()
-    }
-}
 
 /// Those of a run's warnings that differ in their numbers alone have one cause, which the first stands for.
 #[derive(Default)]
@@ -89,17 +28,24 @@ impl<'a> Examples<'a> {
         examples
     }
 
-    fn remark(&self, warning: &str) -> Remark {
-        Remark::Warning(match self.0[&Self::cause(warning)][..] {
+    fn text(&self, warning: &str) -> String {
+        match self.0[&Self::cause(warning)][..] {
             [first, _] => format!("{first}, or the like; see the column `message`"),
             _ => warning.into(),
-        })
+        }
     }
 }
 
-fn about_method(results: &Results, Finished { run, result, .. }: &Finished) -> Vec<Remark> {
+/// A failure or a likely slip is always a warning, as it may be why the method is far from the top.
+fn about_method(
+    results: &Results,
+    Finished { run, result, .. }: &Finished,
+    causes: &Causes,
+) -> Vec<Remark> {
     let (sweep, metric) = (&results.sweep, &results.sweep.protocol.metric);
-    let (mut warnings, mut notes) = (result.cautions.clone(), result.method_notes.clone());
+    let mut warnings = result.cautions.clone();
+    let mut notes = result.method_notes.clone();
+    let mut doubts = Vec::new();
     if let Some(message) = &result.message {
         let texts = if result.status == Status::Unsupported { &mut notes } else { &mut warnings };
         texts.push(format!("{}: {message}", result.status_name(result.status)));
@@ -109,22 +55,24 @@ fn about_method(results: &Results, Finished { run, result, .. }: &Finished) -> V
     let is_tangent = sweep.builtin_metric(metric).is_some_and(|metric| metric.is_residual())
         && !result.uses_certificate;
     if is_averaged && is_tangent && result.last.is_some() && result.status != Status::Converged {
-        warnings.push("an average's tangent residual need not vanish where M jumps; consider `gap` or `fixed-point-residual`".into());
+        doubts.push("an average's tangent residual need not vanish where M jumps; consider `gap` or `fixed-point-residual`".into());
     }
 
     if result.was_held_back && result.status != Status::Converged {
-        warnings.push(format!("`{metric}` met a tolerance at a point that is not shown to be near a solution, which does not count; `guard = false` counts it"));
+        doubts.push(format!("`{metric}` met a tolerance at a point that is not shown to be near a solution, which does not count; `guard = false` counts it"));
     }
     let mut delays = result.hits.iter().zip(&result.crossings);
     if delays.any(|(hit, &crossing)| hit.effort.iterations as f64 > 1.1 * crossing as f64) {
-        warnings.push(format!("the guard moved a count by over 10% from the first crossing of `{metric}`, which is in the column `first_crossing`; `guard = false` ranks by that"));
+        doubts.push(format!("the guard moved a count by over 10% from the first crossing of `{metric}`, which is in the column `first_crossing`; `guard = false` ranks by that"));
     }
     if result.is_checked_by_epoch {
         notes.push(
             "the metric is checked about once an epoch, as a sampled step is much cheaper".into(),
         );
     }
-    warnings.into_iter().map(Remark::Warning).chain(notes.into_iter().map(Remark::Note)).collect()
+    let warnings = warnings.into_iter().map(Remark::Warning);
+    let doubts = doubts.into_iter().map(|cause| causes.doubt(cause, run.method));
+    warnings.chain(doubts).chain(notes.into_iter().map(Remark::Note)).collect()
 }
 
 /// How the metric fails to be an error that vanishes at the solutions, if it does.
@@ -206,7 +154,7 @@ fn about_problem(results: &Results, Finished { result, .. }: &Finished) -> Vec<R
     remarks
 }
 
-pub(super) fn about_runs(results: &Results) -> Vec<Remark> {
+pub(super) fn about_runs(results: &Results, causes: &mut Causes) {
     let sweep = &results.sweep;
     let examples = Examples::of(results);
     let supported: BTreeSet<usize> = results
@@ -214,38 +162,31 @@ pub(super) fn about_runs(results: &Results) -> Vec<Remark> {
         .filter(|finished| finished.result.status != Status::Unsupported)
         .map(|finished| finished.run.method)
         .collect();
-    let mut causes = Causes::default();
     for finished in results.finished() {
-        let method = &sweep.methods[finished.run.method];
-        let problem = &sweep.problems[finished.run.problem].label;
+        let Finished { run, result, .. } = finished;
+        let mut remarks = about_method(results, finished, causes);
+        remarks.extend(
+            result.warnings.iter().map(|text| causes.doubt(examples.text(text), run.method)),
+        );
         // Only a run shows what such a method asks for, which may be a slip.
-        if method.is_interpreted && !supported.contains(&finished.run.method) {
-            let lack = finished.result.message.as_deref().unwrap_or_default();
-            causes.add(
-                Remark::Warning(format!("it runs on no problem, as it {lack}")),
-                Some(&method.label),
-                problem,
-            );
-        }
-        // A tuned grid is named once, but a point outside the proven range by itself.
-        for warning in &finished.result.warnings {
-            causes.add(examples.remark(warning), Some(&method.label), problem);
-        }
-        for remark in about_method(results, finished) {
-            causes.add(remark, Some(method.entrant.as_ref().unwrap_or(&method.label)), problem);
+        if sweep.methods[run.method].is_interpreted && !supported.contains(&run.method) {
+            let lack = result.message.as_deref().unwrap_or_default();
+            remarks.push(Remark::Warning(format!("it runs on no problem, as it {lack}")));
         }
         if let Some(rerun) = &sweep.rerun
-            && rerun.keys.contains(&finished.run.key)
-            && finished.result.occasion != rerun.occasion
+            && rerun.keys.contains(&run.key)
+            && result.occasion != rerun.occasion
         {
             let text = "runs are left from before a rerun that did not finish, and so may come from earlier code; run the sweep again";
-            causes.add(Remark::Warning(text.into()), Some(&method.label), problem);
+            remarks.push(Remark::Warning(text.into()));
+        }
+        for remark in remarks {
+            causes.add(remark, &[run.method], run.problem);
         }
         for remark in about_problem(results, finished) {
-            causes.add(remark, None, problem);
+            causes.add(remark, &[], run.problem);
         }
     }
-    causes.remarks()
 }
 
 /// The worst of the solutions from one source on one problem.
@@ -256,18 +197,18 @@ struct Accuracy<'a> {
 }
 
 impl Accuracy<'_> {
-    fn remark(&self, problem: &str, source: &str, is_verified: bool) -> Remark {
+    fn remark(&self, source: &str, is_verified: bool) -> Remark {
         let residual = self.residual;
         if source == ReferenceQuality::STATED && !is_verified {
             return Remark::Warning(format!(
-                "on {problem}: the stated `solution` has a residual of {}, so it does not solve the problem; metrics are measured against it all the same",
+                "the stated `solution` has a residual of {}, so it does not solve the problem; metrics are measured against it all the same",
                 rounded(residual)
             ));
         }
         let floor = |(metric, floor)| format!("; `{metric}` is not resolved below {floor:.1e}");
         let floors: String = self.floors.iter().map(floor).collect();
         let text = format!(
-            "on {problem}: measured against a solution {source}, whose own residual is at most {residual:.1e}"
+            "metrics are measured against a solution {source}, whose own residual is at most {residual:.1e}"
         );
         match is_verified {
             true => Remark::Note(text + &floors),
@@ -278,21 +219,19 @@ impl Accuracy<'_> {
     }
 }
 
-pub(super) fn about_references(results: &Results) -> Vec<Remark> {
+pub(super) fn about_references(results: &Results, causes: &mut Causes) {
     let mut worst = BTreeMap::<_, Accuracy>::new();
     for Finished { run, result, .. } in results.finished() {
         let Some(reference) = &result.reference else { continue };
-        let problem = &results.sweep.problems[run.problem].label;
         let accuracy =
-            worst.entry((problem, &reference.source, reference.is_verified)).or_default();
+            worst.entry((run.problem, &reference.source, reference.is_verified)).or_default();
         accuracy.residual = accuracy.residual.max(reference.residual.0);
         for (metric, floor) in &result.floors {
             let highest = accuracy.floors.entry(metric).or_default();
             *highest = highest.max(floor.0);
         }
     }
-    let remarks = worst.iter().map(|(&(problem, source, is_verified), accuracy)| {
-        accuracy.remark(problem, source, is_verified)
-    });
-    remarks.collect()
+    for ((problem, source, is_verified), accuracy) in worst {
+        causes.add(accuracy.remark(source, is_verified), &[], problem);
+    }
 }

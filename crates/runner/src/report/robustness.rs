@@ -1,7 +1,7 @@
 //! How the winner fares under the other readings: as a headline, a table and warnings.
 
+use super::causes::Remark;
 use super::ranking::verdict;
-use super::remarks::Remark;
 use super::table::{Cell, Table};
 use super::wording::{instances, phrase};
 use crate::score::{Effect, Finding, Goal, Quantity, Ranking, Reading, as_configured, readings};
@@ -59,6 +59,11 @@ impl<'a> Robustness<'a> {
 
     fn changes(&self) -> impl Iterator<Item = &Reading> {
         self.readings.iter().filter(|reading| reading.finding.effect == Effect::Changes)
+    }
+
+    /// The entrants that some reading puts first, in place of the winner.
+    pub fn challengers(&self) -> Vec<usize> {
+        self.changes().map(|reading| reading.finding.rival.entrant).collect()
     }
 
     fn words(&self, quantity: &Quantity) -> String {

@@ -1,16 +1,18 @@
 //! Writes a report's files.
 
+use super::causes::{Causes, Remarks};
 use super::escape::FileNames;
 use super::figures::{self, Plan, grids, profiles};
 use super::html::{self, Section};
 use super::points::PointFiles;
-use super::remarks::{self, Remarks};
 use super::robustness::{Lead, Robustness};
 use super::sheet::write_csv;
 use super::table::Table;
 use super::traces::Loaded;
 use super::wording::phrase;
-use super::{comparisons, data, fairness, head_to_head, manifest, ranking, summaries, traces};
+use super::{
+    comparisons, data, fairness, head_to_head, manifest, ranking, remarks, summaries, traces,
+};
 use crate::error::Interrupted;
 use crate::score::{Contest, Ranking, Results};
 use crate::store::{Record, RunRef, Store, Sweep, atomic, digest};
@@ -179,6 +181,21 @@ fn draw(
     store.save_drawn(&drawn).map(|()| drawn)
 }
 
+/// Those about the verdict come first.
+fn all_remarks(decisive: &Ranking, robustness: &Robustness) -> Remarks {
+    let results = decisive.contest.results;
+    let mut causes = Causes::new(decisive, &robustness.challengers());
+    fairness::about_tuning(decisive.contest, &mut causes);
+    remarks::about_runs(results, &mut causes);
+    remarks::about_references(results, &mut causes);
+    let mut all = Remarks { warnings: results.sweep.remarks.clone(), notes: Vec::new() };
+    all.extend(robustness.warnings());
+    all.extend(fairness::about_ranking(decisive));
+    all.extend(fairness::about_times(results));
+    all.extend(causes.remarks());
+    all
+}
+
 /// Writes the CSV files and the manifest, and what else is requested. Gives up once `stop` is set.
 pub(crate) fn write(
     store: &Store,
@@ -195,17 +212,7 @@ pub(crate) fn write(
     let decisive = Ranking::new(&contest);
     let robustness = Robustness::new(&decisive);
     let lead = Lead::new(&decisive, &robustness);
-    let mut remarks = Remarks { warnings: results.sweep.remarks.clone(), notes: Vec::new() };
-    remarks.extend(
-        [
-            robustness.warnings(),
-            fairness::about_ranking(&decisive),
-            fairness::about_times(&results),
-            remarks::about_runs(&results),
-            remarks::about_references(&results),
-        ]
-        .concat(),
-    );
+    let remarks = all_remarks(&decisive, &robustness);
     let is_full = request.drawing != Drawing::Never;
     let Drawn { mut files, figures, remarks, .. } = match is_full {
         true => draw(&decisive, &lead, store, remarks, request.drawing, stop)?,

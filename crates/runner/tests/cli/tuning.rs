@@ -50,7 +50,10 @@ fn a_choice_on_the_edge_or_in_sample_is_flagged() {
         .write("c.toml", format!("start = 'ones'\n{}", CONFIG.replace(", 0.95", "")))
         .exits(0, "run c.toml --no-report")
         .err;
-    assert_has(&printed, "eg, on rotation n=2: tuned in-sample");
+    assert_has(
+        &printed,
+        "warning: tuned in-sample, as there is no other instance to choose by [eg]",
+    );
     assert_has(&printed, "on the edge of its grid");
 }
 

@@ -81,7 +81,7 @@ fn nothing_past_a_budget_counts() {
 #[test]
 fn solves_are_not_ranked_as_calls() {
     let (folder, printed) = reported(&text("linear-solve"));
-    assert_has(&printed, "app step=1000000: not ranked");
+    assert_has(&printed, "ranks all [app step=1000000]");
     assert_eq!(column(&table(&folder, "ranking-1e-6"), "Rank"), ["1", "2", ""]);
     assert_eq!(table(&folder, "speed-up-1e-6")[1]["Speed-up"], "");
     assert_eq!(column(&folder.rows("out/runs.csv"), "solves")[5..7], ["0", "2"]);
@@ -269,8 +269,8 @@ fn mirror_prox_can_be_measured_at_its_last_iterate() {
 #[test]
 fn a_call_that_changes_prox_g_is_named_with_its_remedy() {
     let printed = reported(&text("idle-call")).1;
-    assert_has(&printed, "warning: cv lg=1, on paper-equality n=6: it calls both");
-    assert_has(&printed, "`prox_g_with_b` after `A`, and `prox_g_without_b` after `Fy`");
+    assert_has(&printed, "warning: it calls both");
+    assert_has(&printed, "`prox_g_with_b` after `A`, and `prox_g_without_b` after `Fy` [cv lg=1]");
     let with = text("idle-call").replace("prox_g", "prox_g_with_b");
     let without =
         with.replace("_with_", "_without_").replace("y+2*A(2*new-x)", "y-2*Fy(2*new-x, y)");

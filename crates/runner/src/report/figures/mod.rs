@@ -11,8 +11,8 @@ pub(super) mod profiles;
 mod steps;
 mod strand;
 
+use super::causes::Remarks;
 use super::plot::{Chart, Drawing, Panel, Series};
-use super::remarks::Remarks;
 use crate::presentation::{FigureKind, FigureSpec};
 use crate::score::{Finished, Ranking, Results};
 use crate::store::{Record, Store};
