@@ -1,55 +1,110 @@
-//! Prints the results of a sweep.
+//! Prints the results of a sweep: all of them into a pipe, and a screenful on a terminal.
 
-use super::console::{note, print, warn};
+use super::console::{note, print};
 use crate::outcome::Outcome;
+use crate::report::Table;
 use crate::words::counted;
+use std::io::{IsTerminal, stdout};
 
-/// Longer lists are cut short on the terminal; the HTML page has them whole.
-const MAX_LINES: usize = 40;
+/// Results of more lines are cut short on a terminal.
+const SCREEN: usize = 60;
+/// What is then left of a table, of the warnings, and of other lists.
+const MOST_ROWS: usize = 12;
+const MOST_WARNINGS: usize = 6;
+const MOST_LINES: usize = 2;
 
-fn note_all(lines: &[String], prefix: &str) {
-    lines.iter().take(MAX_LINES).for_each(|line| note(format_args!("{prefix}{line}")));
-    if lines.len() > MAX_LINES {
-        note(format_args!(
-            "{prefix}{} more lines, which index.html lists",
-            lines.len() - MAX_LINES
-        ));
+/// Lines for standard error that have one prefix.
+struct List {
+    prefix: &'static str,
+    noun: &'static str,
+    lines: Vec<String>,
+    most: usize,
+}
+
+impl List {
+    fn print(&self, is_cut: bool) {
+        let shown = if is_cut { self.most.min(self.lines.len()) } else { self.lines.len() };
+        self.lines[..shown].iter().for_each(|line| note(format_args!("{}{line}", self.prefix)));
+        if shown < self.lines.len() {
+            let more = counted(self.lines.len() - shown, &format!("more {}", self.noun));
+            note(format_args!("{}… and {more}", self.prefix));
+        }
     }
+}
+
+fn remarks(outcome: &Outcome) -> Vec<List> {
+    let warnings = outcome.warnings().to_vec();
+    vec![
+        List { prefix: "note: ", noun: "note", lines: outcome.notes().to_vec(), most: MOST_LINES },
+        List { prefix: "warning: ", noun: "warning", lines: warnings, most: MOST_WARNINGS },
+    ]
 }
 
 pub(super) fn print_remarks(outcome: &Outcome) {
-    note_all(outcome.notes(), "note: ");
-    note_all(outcome.warnings(), "warning: ");
+    remarks(outcome).iter().for_each(|list| list.print(false));
+}
+
+/// Those with a rival in them.
+fn rankings(outcome: &Outcome) -> impl Iterator<Item = &Table> {
+    outcome.rankings().iter().filter(|ranking| ranking.rows.len() > 1)
+}
+
+/// The main ranking, and the summary if it fits or there is nothing else.
+fn print_cut_tables(outcome: &Outcome, summaries: &[Table]) {
+    let ranking = rankings(outcome).next();
+    let results = &outcome.report.results;
+    let decisive = results.goals.iter().position(|goal| *goal == results.decisive_goal());
+    let summary = decisive.map(|index| &summaries[index]);
+    let summary = summary.filter(|summary| summary.rows.len() <= MOST_ROWS || ranking.is_none());
+    for table in [summary, ranking, outcome.robustness()].into_iter().flatten() {
+        print(table.first_rows(MOST_ROWS));
+    }
+}
+
+fn print_results(outcome: &Outcome, lists: &[List]) {
+    let summaries = outcome.summaries();
+    let tables = summaries.iter().chain(outcome.tuning()).chain(rankings(outcome));
+    let tables: Vec<String> = tables.chain(outcome.robustness()).map(Table::to_string).collect();
+    let table_lines: usize = tables.iter().map(|table| table.lines().count() + 1).sum();
+    let list_lines: usize = lists.iter().map(|list| list.lines.len()).sum();
+    let is_terminal = stdout().is_terminal();
+    let is_cut = is_terminal && table_lines + list_lines > SCREEN;
+    match is_cut {
+        true => print_cut_tables(outcome, &summaries),
+        false => tables.iter().for_each(print),
+    }
+    lists.iter().for_each(|list| list.print(is_cut));
+    if is_cut {
+        note(
+            "This is cut short. To see all of it, open the page, or add `2>&1 | less` to the command.",
+        );
+    }
+    if rankings(outcome).next().is_some() {
+        match is_terminal {
+            true => print(format_args!("\n{}", outcome.headline())),
+            false => print(outcome.verdict()),
+        }
+    }
+    let main_file = if outcome.report.is_full { "index.html" } else { "runs.csv" };
+    note(format_args!("wrote {}", outcome.folder().join(main_file).display()));
 }
 
 pub(super) fn print_tables(outcome: &Outcome) {
-    outcome.summaries().iter().chain(outcome.tuning()).for_each(print);
-    outcome.rankings().iter().filter(|ranking| ranking.rows.len() > 1).for_each(print);
-    outcome.robustness().into_iter().for_each(print);
-    print_remarks(outcome);
-    if outcome.rankings().iter().any(|ranking| ranking.rows.len() > 1) {
-        print(outcome.verdict());
-    }
-    note(format_args!(
-        "wrote {}",
-        outcome
-            .folder()
-            .join(if outcome.report.is_full { "index.html" } else { "runs.csv" })
-            .display()
-    ));
+    print_results(outcome, &remarks(outcome));
 }
 
 /// Also names the runs that are missing. Returns whether none is, and none failed.
 pub(super) fn show(outcome: &Outcome) -> bool {
-    print_tables(outcome);
-    let (results, lines) = (&outcome.report.results, outcome.missing());
-    if !lines.is_empty() {
-        warn(format_args!(
-            "{} of {} are missing",
-            results.missing().count(),
-            counted(results.sweep.runs.len(), "run")
-        ));
-        note_all(&lines, "warning: missing: ");
+    let results = &outcome.report.results;
+    let missing = results.missing().count();
+    let mut lists = remarks(outcome);
+    if missing > 0 {
+        let total =
+            format!("{missing} of {} are missing", counted(results.sweep.runs.len(), "run"));
+        lists.push(List { prefix: "warning: ", noun: "line", lines: vec![total], most: 1 });
+        let lines = outcome.missing();
+        lists.push(List { prefix: "warning: missing: ", noun: "line", lines, most: MOST_LINES });
     }
-    lines.is_empty() && outcome.failures() == 0
+    print_results(outcome, &lists);
+    missing == 0 && outcome.failures() == 0
 }

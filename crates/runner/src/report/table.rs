@@ -2,7 +2,7 @@
 
 use super::escape;
 use super::sheet::{Datum, Sheet};
-use crate::words::{exact, rounded};
+use crate::words::{counted, exact, rounded};
 use anyhow::Result;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
@@ -160,6 +160,16 @@ impl Table {
             text.push('\n');
         }
         text
+    }
+
+    /// As on a terminal, with at most `most` rows.
+    pub(crate) fn first_rows(&self, most: usize) -> String {
+        let rows = self.rows.iter().take(most).cloned().collect();
+        let text = Self { rows, ..self.clone() }.without_empty_columns().terminal();
+        match self.rows.len().saturating_sub(most) {
+            0 => text,
+            more => format!("{text}… and {}\n", counted(more, "more row")),
+        }
     }
 
     /// The rows alone.
