@@ -203,7 +203,7 @@ impl Table {
             text => format!(
                 "\\multicolumn{{{}}}{{p{{0.8\\linewidth}}}}{{\\footnotesize {}}} \\\\\n",
                 self.columns.len(),
-                escape::latex(&text.replace('`', ""))
+                escape::latex(text)
             ),
         };
         format!(

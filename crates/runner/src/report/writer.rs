@@ -86,7 +86,8 @@ fn sections(
         let footer = match ranking.contest.goal == goal {
             true => lead.headline.clone(),
             false => format!("For {}: {}", phrase(results, goal), lead.headline),
-        };
+        }
+        .replace('`', "");
         ranking::tables(ranking)
             .into_iter()
             .map(move |table| Table { footer: footer.clone(), ..table })
