@@ -156,7 +156,7 @@ pub(super) fn plans<'a>(ranking: &'a Ranking<'a>, store: &'a Store) -> Vec<Plan<
 /// Adds to `remarks` whatever had to be left out of these, which are called `what`.
 pub(super) fn draw(mut plans: Vec<Plan>, what: &str, remarks: &mut Remarks) -> Result<Vec<Figure>> {
     if plans.len() > MAX_FIGURES {
-        remarks.warnings.push(format!("only the first {MAX_FIGURES} of {} {what}", plans.len()));
+        remarks.notes.push(format!("only the first {MAX_FIGURES} of {} {what}", plans.len()));
         plans.truncate(MAX_FIGURES);
     }
     let drawings: Vec<_> = plans.par_iter().map(|plan| (plan.draw)()).collect::<Result<_>>()?;
