@@ -115,3 +115,14 @@ fn every_example_that_is_listed_can_be_written_out() {
     folder.exits(0, "init --from proxskip");
     assert_has(&folder.exits(2, "init other --from tunned").err, "did you mean `tuned`");
 }
+
+#[test]
+fn the_fair_comparison_gives_no_method_more_than_eight_settings() {
+    let folder = Folder::new();
+    let plan = finish(folder.command("run --dry-run").arg(checkout("configs/tuned.toml")), 0).out;
+    let mut runs = std::collections::BTreeMap::<&str, usize>::new();
+    for line in plan.lines().filter(|line| line.starts_with("affine ")) {
+        *runs.entry(line.split_whitespace().nth(1).unwrap()).or_default() += 1;
+    }
+    assert!(runs.len() > 30 && runs.values().all(|runs| *runs <= 8 * 6), "{runs:?}");
+}

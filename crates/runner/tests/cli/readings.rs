@@ -159,7 +159,8 @@ const CONTESTED: [(&str, &[&str]); 5] = [
     ("08-fast-krasnoselskii-mann", &["by the residual", "resamples"]),
     // The primal-dual methods are best where they apply, and do not apply everywhere.
     ("suite", &["that both support"]),
-    ("tuned", &["that both support"]),
+    // The same; and once they are restarted, four accelerated methods are about equal.
+    ("tuned", &["that both support", "resamples"]),
 ];
 
 fn assert_only_contested_winners_change(folders: &[&str]) {
