@@ -11,6 +11,8 @@ struct Parted<'a> {
     whole: &'a str,
     subject: &'a Subject,
     parts: Vec<&'a str>,
+    /// Whether it has lost a part in which it differs from another label of its name.
+    hides_difference: bool,
 }
 
 fn key(part: &str) -> &str {
@@ -34,7 +36,7 @@ impl<'a> Parted<'a> {
         let mut bounds: Vec<usize> = starts.filter(|&start| begins_part(&rest[start..])).collect();
         bounds.push(rest.len());
         let parts = bounds.windows(2).map(|pair| &rest[pair[0]..pair[1]]).collect();
-        Some(Self { whole, subject, parts })
+        Some(Self { whole, subject, parts, hides_difference: false })
     }
 
     fn text(&self, parts: &[&str]) -> String {
@@ -50,8 +52,9 @@ impl<'a> Parted<'a> {
     }
 }
 
-/// The keys in the order in which they go: first those that all `labels` share, and the longest first.
-fn keys_to_drop<'a>(labels: &[Parted<'a>]) -> Vec<&'a str> {
+/// The keys in the order in which they go, each with whether `labels` differ in it: first those in
+/// which they do not, and the longest first.
+fn keys_to_drop<'a>(labels: &[Parted<'a>]) -> Vec<(&'a str, bool)> {
     let mut counts = BTreeMap::<&str, usize>::new();
     for part in labels.iter().flat_map(|label| &label.parts) {
         *counts.entry(part).or_default() += 1;
@@ -59,12 +62,13 @@ fn keys_to_drop<'a>(labels: &[Parted<'a>]) -> Vec<&'a str> {
     let mut parts = Vec::from_iter(counts);
     parts.sort_by_key(|&(part, count)| (count < labels.len(), Reverse(part.len()), Reverse(part)));
     let mut seen = HashSet::new();
-    parts.into_iter().map(|(part, _)| key(part)).filter(|key| seen.insert(*key)).collect()
+    let keys = parts.into_iter().map(|(part, count)| (key(part), count < labels.len()));
+    keys.filter(|(key, _)| seen.insert(*key)).collect()
 }
 
 /// Drops parts from `labels` of one name, as long as they stay apart from each other and from `taken`.
 fn shorten(labels: &mut [Parted], taken: &HashSet<&str>) {
-    for dropped in keys_to_drop(labels) {
+    for (dropped, differs) in keys_to_drop(labels) {
         let shorter: Vec<_> = labels.iter().map(|label| label.without(dropped)).collect();
         let mut texts = HashSet::new();
         let are_apart = labels.iter().zip(&shorter).all(|(label, parts)| {
@@ -72,7 +76,10 @@ fn shorten(labels: &mut [Parted], taken: &HashSet<&str>) {
             !taken.contains(text.as_str()) && texts.insert(text)
         });
         if are_apart {
-            labels.iter_mut().zip(shorter).for_each(|(label, parts)| label.parts = parts);
+            for (label, parts) in labels.iter_mut().zip(shorter) {
+                label.hides_difference |= differs && parts != label.parts;
+                label.parts = parts;
+            }
         }
     }
 }
@@ -106,8 +113,10 @@ impl ShortLabels {
         }
         for mut labels in by_name.into_values() {
             shorten(&mut labels, &taken);
-            self.0
-                .extend(labels.iter().map(|label| (label.whole.into(), label.text(&label.parts))));
+            for label in labels {
+                let mark = if label.hides_difference { " …" } else { "" };
+                self.0.insert(label.whole.into(), label.text(&label.parts) + mark);
+            }
         }
     }
 
@@ -148,6 +157,12 @@ mod tests {
         );
         let kept = ["formula dim=2", "formula dim=2 strong_convexity=0.125"];
         assert_eq!(shortened(&kept, &[]), ["formula dim=2", "formula strong_convexity=0.125"]);
+    }
+
+    #[test]
+    fn a_hidden_difference_is_marked() {
+        let pair = ["formula dim=2 strong_convexity=0.1", "formula dim=3 strong_convexity=0.2"];
+        assert_eq!(shortened(&pair, &[]), ["formula dim=2 …", "formula dim=3 …"]);
     }
 
     #[test]
