@@ -4,7 +4,9 @@ use super::causes::Remark;
 use super::ranking::verdict;
 use super::table::{Cell, Table};
 use super::wording::{instances, phrase};
-use crate::score::{Effect, Finding, Goal, Quantity, Ranking, Reading, as_configured, readings};
+use crate::score::{
+    Contest, Effect, Finding, Goal, Quantity, Ranking, Reading, as_configured, readings,
+};
 use crate::words::{counted, joined, rounded};
 
 const NUMBERS: [&str; 7] = ["three", "four", "five", "six", "seven", "eight", "nine"];
@@ -88,7 +90,7 @@ impl<'a> Robustness<'a> {
         match (contest.goal, second.is_none_or(|second| second.solved < most)) {
             (Goal::Budget, true) => format!("completes the most instances ({record})"),
             (Goal::Budget, false) => {
-                format!("is first by {}", contest.results.sweep.protocol.metric)
+                format!("is first by `{}`", contest.results.sweep.protocol.metric)
             }
             (_, true) => format!("solves the most instances ({record})"),
             (_, false) => format!("is first by {}", contest.results.cost.words()),
@@ -197,7 +199,8 @@ impl<'a> Robustness<'a> {
             format!("Other readings of the ranking for {}", phrase(contest.results, contest.goal));
         let note = "Each row ranks the same runs in another way. The rival is the next best method, or the winner if that is no longer first. \
                     Costs are shifted geometric means over the solved instances, and a residual counts as at least 1e-12 of the first. \
-                    A lead that is too small for the reading to tell is a tie.";
+                    A lead that is too small for the reading to tell is a tie. \
+                    The winner keeps a resample unless some method leads by 5%, and the rival is the one that takes the most.";
         let columns = [
             "Reading",
             "First",
@@ -216,6 +219,21 @@ impl<'a> Robustness<'a> {
     }
 }
 
+/// What the headline is not about: runs that are missing, and tolerances that nobody met.
+fn caveats(decisive: &Ranking) -> String {
+    let Contest { results, goal, .. } = *decisive.contest;
+    let mut caveats = String::new();
+    if let Some(tightest) = results.goals.last().filter(|tightest| **tightest != goal) {
+        let tolerance = tightest.tolerance().unwrap_or(f64::NAN);
+        caveats += &format!(" This is for {}, as no run met {tolerance:e}.", phrase(results, goal));
+    }
+    let missing = results.missing().count();
+    if missing > 0 {
+        caveats += &format!(" The sweep lacks {missing} of its {} runs.", results.sweep.runs.len());
+    }
+    caveats
+}
+
 /// What a report opens with.
 pub(crate) struct Lead {
     pub headline: String,
@@ -228,7 +246,11 @@ impl Lead {
     pub(super) fn new(decisive: &Ranking, robustness: &Robustness) -> Self {
         let basis = verdict(decisive);
         match robustness.headline() {
-            Some(headline) => Self { headline, basis, robustness: robustness.table() },
+            Some(headline) => Self {
+                headline: headline + &caveats(decisive),
+                basis,
+                robustness: robustness.table(),
+            },
             None => Self { headline: basis, basis: String::new(), robustness: None },
         }
     }

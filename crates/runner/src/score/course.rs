@@ -1,14 +1,19 @@
 //! What the other readings need of a run's curve, which is too large to keep.
 
 use super::finish::Finish;
+use super::goal::budget_unit;
 use super::statistics::{fit_line, mean};
+use crate::cost::Cost;
 use crate::limit::Limit;
+use crate::metric::Better;
 use crate::store::{Effort, Protocol, Record};
 use monobench_methods::Counts;
 
 /// A trend is not fitted to fewer points.
 const FEWEST_POINTS: usize = 6;
-/// Every so many points of a curve are kept against the time.
+/// A run that is still falling may need this share of its iterations to confirm its last value.
+const GRACE: f64 = 0.5;
+/// Every so many points of a curve are kept.
 const STRIDE: usize = 4;
 
 /// Whether `count` is of calls on the problem, as against iterations, seconds or a method's counter.
@@ -25,17 +30,16 @@ pub(super) fn is_within_half(effort: &Effort, limits: &[Limit]) -> bool {
     limits.iter().all(|limit| effort.cost(&limit.count) <= limit.most / 2.0)
 }
 
-/// Whether `effort` is within the limits on calls, if these are charged all extra work too.
-fn is_within_with_extra_work(effort: &Effort, limits: &[Limit]) -> bool {
-    let is_limited = |count: &str| limits.iter().any(|limit| limit.count.text() == count);
-    let free = effort.named().filter(|(count, _)| is_extra_work(count) && !is_limited(count));
-    let extra: f64 = free.map(|(_, spent)| spent).sum();
-    let mut on_calls = limits.iter().filter(|limit| is_of_calls(limit.count.text()));
-    extra == 0.0 || on_calls.all(|limit| effort.cost(&limit.count) + extra <= limit.most)
+/// The calls in the budget's `unit`, or else those of `F`, and all extra work.
+fn all_calls(effort: &Effort, unit: &Cost) -> f64 {
+    let extra = effort.named().filter(|(count, _)| is_extra_work(count) && *count != unit.text());
+    let own = if is_of_calls(unit.text()) { unit } else { &Cost::EPOCHS };
+    effort.cost(own) + extra.map(|(_, spent)| spent).sum::<f64>()
 }
 
 /// The end of the straight line through the second half of the curve, without the last point, at
-/// which a tolerance may have stopped it. The line is fitted to logarithms, unless the metric has a direction.
+/// which a tolerance may have stopped it. The line is fitted to logarithms, unless the metric has a
+/// direction. A better last value stands as far as the line would soon get there.
 fn held_level(record: &Record, protocol: &Protocol) -> Option<f64> {
     let (last, efforts) = record.trace.efforts.split_last()?;
     let is_error = protocol.better().is_none();
@@ -50,16 +54,27 @@ fn held_level(record: &Record, protocol: &Protocol) -> Option<f64> {
     }
     let (slope, _) = fit_line(&times, &values);
     let end = mean(&values)? + slope * (1.0 - mean(&times)?);
-    Some(if is_error { end.exp() } else { end })
+    let unscaled = |value: f64| if is_error { value.exp() } else { value };
+    let sign = Better::sign(protocol.better());
+    let now = sign * unscaled(end);
+    let soon = (sign * unscaled(end + GRACE * slope)).min(now);
+    Some(sign * (sign * record.result.last.as_ref()?.residual.0).max(soon).min(now))
+}
+
+/// A point of a run's curve.
+#[derive(Clone, Copy)]
+pub(super) struct Milestone {
+    pub seconds: f64,
+    pub all_calls: f64,
+    value: f64,
 }
 
 /// A run under a fixed budget, had that been smaller.
 #[derive(Clone)]
 pub(crate) struct Earlier {
     pub at_half: Finish,
-    pub with_extra_work: Finish,
-    /// Seconds, and the metric by then.
-    pub pace: Vec<(f64, f64)>,
+    /// From the start to the end.
+    milestones: Vec<Milestone>,
 }
 
 #[derive(Clone)]
@@ -74,14 +89,36 @@ impl Earlier {
     fn of(record: &Record, protocol: &Protocol) -> Self {
         let limits = protocol.limits();
         let curve = record.trace.curve(&protocol.metric).unwrap_or_default();
+        let unit = budget_unit(protocol);
+        let start = record.result.initial.map(|first| Milestone {
+            seconds: 0.0,
+            all_calls: 0.0,
+            value: first.0,
+        });
         let points = record.trace.efforts.iter().zip(curve).rev().step_by(STRIDE).rev();
+        let later = points.map(|(effort, stretch)| Milestone {
+            seconds: effort.seconds,
+            all_calls: all_calls(effort, &unit),
+            value: stretch.end(),
+        });
         Self {
             at_half: Finish::within(record, protocol, |effort| is_within_half(effort, &limits)),
-            with_extra_work: Finish::within(record, protocol, |effort| {
-                is_within_with_extra_work(effort, &limits)
-            }),
-            pace: points.map(|(effort, stretch)| (effort.seconds, stretch.end())).collect(),
+            milestones: start.into_iter().chain(later).collect(),
         }
+    }
+
+    pub(super) fn total(&self, spent: fn(&Milestone) -> f64) -> Option<f64> {
+        self.milestones.last().map(spent)
+    }
+
+    /// The metric once the run had `spent` this `most`, on a logarithmic line between its milestones.
+    pub(super) fn value_within(&self, spent: fn(&Milestone) -> f64, most: f64) -> Option<f64> {
+        let passed = self.milestones.partition_point(|milestone| spent(milestone) <= most);
+        let before = self.milestones[..passed].last()?;
+        let Some(after) = self.milestones.get(passed) else { return Some(before.value) };
+        let share = (most - spent(before)) / (spent(after) - spent(before));
+        let between = before.value * (after.value / before.value).powf(share);
+        Some(if between.is_normal() { between } else { before.value })
     }
 }
 

@@ -8,6 +8,7 @@ use super::statistics::shift;
 use super::tally::{Criterion, MARGIN, Tally};
 use crate::cost::Cost;
 use crate::metric::Better;
+use std::cmp::Reverse;
 
 /// What is compared.
 #[derive(Clone)]
@@ -48,7 +49,7 @@ impl Quantity {
 pub(crate) enum Effect {
     /// The winner is first.
     Holds,
-    /// The rival is ahead, by less than the reading can tell.
+    /// The rival is level, or ahead by less than the reading can tell.
     Tie,
     Changes,
 }
@@ -64,7 +65,7 @@ pub(crate) struct Finding {
     pub instances: usize,
     pub effect: Effect,
     pub quantity: Quantity,
-    /// The best here of those that won the ranking, and the best here of all others.
+    /// The worst here of those that won the ranking, and the best here of all others.
     pub winner: Side,
     pub rival: Side,
     /// One of those two.
@@ -105,16 +106,16 @@ impl<'a> Comparison<'a> {
         let total = |entrant: usize| -> Tally {
             self.instances.iter().map(|instance| instance.tally(entrant, &score)).sum()
         };
-        let best_of = |has_won: bool| {
-            let side = self.entrants.iter().filter(|entrant| ranking.has_won(**entrant) == has_won);
-            side.map(|&entrant| (entrant, total(entrant))).min_by_key(|(_, tally)| *tally)
-        };
-        let (winner, own) = best_of(true)?;
-        let (rival, other) = best_of(false)?;
+        let totals: Vec<_> =
+            self.entrants.iter().map(|&entrant| (entrant, total(entrant))).collect();
+        let winners = totals.iter().filter(|(entrant, _)| ranking.has_won(*entrant));
+        let &(winner, own) = winners.min_by_key(|(_, tally)| Reverse(*tally))?;
+        let others = totals.iter().filter(|(entrant, _)| *entrant != winner);
+        let &(rival, other) = others.min_by_key(|(_, tally)| *tally)?;
         if own.min(other).solved() == 0.0 {
             return None;
         }
-        let effect = match other < own {
+        let effect = match other <= own {
             false => Effect::Holds,
             true if other.beats_by(self.margin, own) => Effect::Changes,
             true => Effect::Tie,
@@ -130,7 +131,7 @@ impl<'a> Comparison<'a> {
             effect,
             winner: Side { entrant: winner, value: quantity.value(own, results) },
             rival: Side { entrant: rival, value: quantity.value(other, results) },
-            first: if effect == Effect::Holds { winner } else { rival },
+            first: if other < own { rival } else { winner },
             quantity,
         })
     }

@@ -17,6 +17,7 @@ mod properties;
 mod ranking;
 mod rates;
 mod readings;
+mod resampling;
 mod results;
 mod speed_ups;
 pub(crate) mod statistics;

@@ -3,17 +3,17 @@
 //! To add one, write its function and give it a row in [`WAYS`].
 
 use super::contest::{Contest, Instance};
-use super::course::{is_extra_work, is_of_calls, is_within_half};
-use super::finding::{Comparison, Effect, Finding, Quantity, Side};
+use super::course::{Milestone, is_extra_work, is_of_calls, is_within_half};
+use super::finding::{Comparison, Effect, Finding, Quantity};
 use super::finish::Finish;
-use super::goal::{Goal, budget_unit};
+use super::goal::Goal;
 use super::ranking::Ranking;
+use super::resampling::resampled;
 use super::results::Finished;
 use super::tally::{MARGIN, Tally};
 use crate::cost::Cost;
 use crate::metric::Metric;
-use crate::store::Status;
-use monobench_methods::Random;
+use crate::store::{Guard, Status};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,12 +28,6 @@ pub(crate) struct Way {
 }
 
 const WAYS: [Way; 8] = [
-    Way {
-        name: "At the tolerance {tolerance}",
-        when: "at the tolerance {tolerance}",
-        advice: None,
-        read: other_tolerances,
-    },
     Way {
         name: "Half the budget",
         when: "with half the budget",
@@ -78,9 +72,16 @@ const WAYS: [Way; 8] = [
     },
     Way {
         name: "The instances resampled",
-        when: "in over 5% of the resamples of the {instances}",
-        advice: Some("These instances cannot tell the two apart. Add seeds or problems."),
+        when: "in over 5% of the resamples",
+        advice: Some("These runs cannot tell the two apart. Add seeds or problems."),
         read: |ranking| Vec::from_iter(resampled(ranking)),
+    },
+    // Last, as it may give many rows, and a terminal shows only the first.
+    Way {
+        name: "At the tolerance {tolerance}",
+        when: "at the tolerance {tolerance}",
+        advice: None,
+        read: other_tolerances,
     },
 ];
 
@@ -93,10 +94,6 @@ const LEVEL_NOISE: f64 = 2.0;
 const STOPPING_NOISE: f64 = 100.0;
 /// Residuals that have fallen this far are all as good as zero.
 const EXACT: f64 = 1e-12;
-const RESAMPLES: usize = 1000;
-/// The share of them that the winner may lose, and the entrants that take part.
-const TAIL: f64 = 0.05;
-const RESAMPLED_ENTRANTS: usize = 10;
 
 pub(crate) struct Reading {
     pub way: &'static Way,
@@ -156,62 +153,82 @@ fn half_the_budget(ranking: &Ranking) -> Option<Finding> {
     })
 }
 
+/// For a fixed budget: cuts each run where it has `spent` as much as the thriftiest on its instance.
+/// The winner changes only if it also loses when it may spend `margin` times as much.
+fn at_equal(ranking: &Ranking, spent: fn(&Milestone) -> f64, margin: f64) -> Option<Finding> {
+    let Contest { results, entrants, .. } = ranking.contest;
+    let place = |run: &Finished| (run.run.problem, run.run.seed);
+    let mut least = BTreeMap::new();
+    for run in ranked_runs(ranking.contest).filter(|run| run.result.has_spent_budget()) {
+        let total = run.course.earlier.as_ref().and_then(|earlier| earlier.total(spent));
+        let known = least.entry(place(run)).or_insert(f64::INFINITY);
+        *known = known.min(total.unwrap_or(f64::INFINITY));
+    }
+    let winners = ranking.winners().flat_map(|winner| &entrants[winner.entrant].grid);
+    let winners: BTreeSet<&usize> = winners.collect();
+    let find = |allowance: f64| {
+        usual(ranking).find_by(ranking, |run| {
+            let most = least.get(&place(run)).unwrap_or(&f64::INFINITY);
+            let factor = if winners.contains(&run.run.method) { allowance } else { 1.0 };
+            let earlier = run.course.earlier.as_ref().filter(|_| run.finish.value.is_some());
+            let value = earlier.and_then(|earlier| earlier.value_within(spent, factor * most));
+            results.tally_of_finish(
+                &Finish::at(value, &run.result, &results.sweep.protocol),
+                &run.result,
+            )
+        })
+    };
+    let mut finding = find(1.0)?;
+    if finding.effect == Effect::Changes && find(margin)?.effect != Effect::Changes {
+        finding.effect = Effect::Tie;
+    }
+    Some(finding)
+}
+
+/// For a sweep with tolerances.
+fn by_cost(ranking: &Ranking, cost: Cost, margin: f64) -> Option<Finding> {
+    let goal = ranking.contest.goal;
+    let comparison =
+        Comparison { quantity: Quantity::Cost(cost.clone()), margin, ..usual(ranking) };
+    comparison.find_by(ranking, |run| Tally::of_cost(goal.cost(&run.result, &cost), &cost))
+}
+
 fn all_calls(ranking: &Ranking) -> Option<Finding> {
     let Contest { results, goal, .. } = *ranking.contest;
-    let unit = match goal {
-        Goal::Tolerance { .. } => results.cost.clone(),
-        Goal::Budget => budget_unit(&results.sweep.protocol),
+    let protocol = &results.sweep.protocol;
+    let charged = match goal {
+        Goal::Tolerance { .. } => vec![results.cost.clone()],
+        Goal::Budget => protocol.limits().into_iter().map(|limit| limit.count).collect(),
     };
+    let is_charged = |count: &str| charged.iter().any(|cost| cost.counts().contains(&count));
     let ends = ranked_runs(ranking.contest).flat_map(|run| &run.result.last);
     let spent = ends.flat_map(|last| last.effort.named()).filter(|(_, spent)| *spent > 0.0);
     let mut free: BTreeSet<&str> = spent.map(|(count, _)| count).collect();
-    free.retain(|count| is_extra_work(count) && !unit.counts().contains(count));
-    if free.is_empty() || unit.is_timed() || !unit.counts().into_iter().any(is_of_calls) {
+    free.retain(|count| is_extra_work(count) && !is_charged(count));
+    if free.is_empty() || results.is_timed() {
         return None;
     }
-    let all =
-        Cost::parse(&format!("{} + {}", unit.text(), Vec::from_iter(free).join(" + "))).ok()?;
-    let mut comparison = usual(ranking);
-    if goal != Goal::Budget {
-        comparison.quantity = Quantity::Cost(all.clone());
+    if goal == Goal::Budget {
+        return at_equal(ranking, |milestone| milestone.all_calls, MARGIN);
     }
-    comparison.find_by(ranking, |run| match &run.course.earlier {
-        Some(earlier) => results.tally_of_finish(&earlier.with_extra_work, &run.result),
-        None => Tally::of_cost(goal.cost(&run.result, &all), &all),
-    })
+    let has_calls = results.cost.counts().into_iter().any(is_of_calls);
+    let own = if has_calls { results.cost.text() } else { "epochs" };
+    let all = Cost::parse(&format!("{own} + {}", Vec::from_iter(free).join(" + "))).ok()?;
+    by_cost(ranking, all, MARGIN)
 }
 
-/// Under a fixed budget, each run is cut at the time that the quickest on its instance took.
 fn seconds(ranking: &Ranking) -> Option<Finding> {
     let Contest { results, goal, .. } = *ranking.contest;
-    let mut quickest = BTreeMap::new();
-    for run in ranked_runs(ranking.contest) {
-        let (status, Some(end)) = goal.outcome(&run.result) else { continue };
-        if status == Status::Converged || (goal == Goal::Budget && run.result.has_spent_budget()) {
-            let least = quickest.entry((run.run.problem, run.run.seed)).or_insert(f64::INFINITY);
-            *least = end.effort.seconds.min(*least);
-        }
-    }
-    let is_measurable = quickest.values().any(|seconds| *seconds >= SHORTEST_TIME);
+    let leader = &ranking.contest.entrants[ranking.ranked().next()?];
+    let mut ends = leader.runs().filter_map(|run| goal.outcome(&run.result).1);
+    let is_measurable = ends.any(|end| end.effort.seconds >= SHORTEST_TIME);
     if results.is_timed() || !results.has_comparable_times() || !is_measurable {
         return None;
     }
-    if goal != Goal::Budget {
-        let quantity = Quantity::Cost(Cost::SECONDS);
-        let comparison = Comparison { quantity, margin: TIME_NOISE, ..usual(ranking) };
-        return comparison.find_by(ranking, |run| {
-            Tally::of_cost(goal.cost(&run.result, &Cost::SECONDS), &Cost::SECONDS)
-        });
+    match goal {
+        Goal::Tolerance { .. } => by_cost(ranking, Cost::SECONDS, TIME_NOISE),
+        Goal::Budget => at_equal(ranking, |milestone| milestone.seconds, TIME_NOISE),
     }
-    Comparison { margin: LEVEL_NOISE, ..usual(ranking) }.find_by(ranking, |run| {
-        let time = quickest.get(&(run.run.problem, run.run.seed)).unwrap_or(&f64::INFINITY);
-        let pace = run.course.earlier.iter().flat_map(|earlier| &earlier.pace);
-        let by_then = pace.take_while(|(seconds, _)| seconds <= time).last();
-        let initial = run.result.initial.map(|initial| initial.0);
-        let value = run.finish.value.and(by_then.map(|(_, value)| *value).or(initial));
-        let finish = Finish::at(value, &run.result, &results.sweep.protocol);
-        results.tally_of_finish(&finish, &run.result)
-    })
 }
 
 /// The share of its first value that a tolerance asks of an error; 0 for any other goal or metric.
@@ -237,8 +254,13 @@ fn last_residual(ranking: &Ranking) -> Option<Finding> {
     if is_whole_residual || ranked_runs(contest).all(|run| run.result.ending.is_none()) {
         return None;
     }
+    // An exact duality gap vanishes at the solutions alone, as a residual does.
+    let is_gap = sweep.builtin_metric(&sweep.protocol.metric) == Some(Metric::Gap);
+    let is_exact = |run: &&Finished| is_gap && run.result.guard == Guard::Needless;
+    let mut instances = successes(ranking);
+    instances.retain(|instance| !instance.repeats[0].iter().any(is_exact));
     let comparison = Comparison {
-        instances: successes(ranking),
+        instances,
         quantity: Quantity::Ratio("residual over its first value"),
         margin: if contest.goal == Goal::Budget { LEVEL_NOISE } else { STOPPING_NOISE },
         ..usual(ranking)
@@ -294,37 +316,4 @@ fn head_to_head(ranking: &Ranking) -> Option<Finding> {
     };
     let weight = |duel: &Finding| if duel.effect == Effect::Changes { duel.instances } else { 0 };
     ranking.ranked().filter_map(duel).min_by_key(|duel| Reverse(weight(duel)))
-}
-
-/// Draws as many instances as there are, with replacement, and counts who clearly beats the winner.
-fn resampled(ranking: &Ranking) -> Option<Finding> {
-    let contest = ranking.contest;
-    let count = Some(contest.instances.len()).filter(|count| *count > 1)?;
-    let finding = as_configured(ranking)?;
-    let rivals = ranking.ranked().filter(|entrant| !ranking.has_won(*entrant));
-    let rivals: Vec<usize> = rivals.take(RESAMPLED_ENTRANTS).collect();
-    let record = |entrant: usize| -> Vec<Tally> {
-        contest.instances.iter().map(|instance| contest.tally(instance, entrant)).collect()
-    };
-    let own = record(finding.winner.entrant);
-    let records: Vec<Vec<Tally>> = rivals.iter().copied().map(record).collect();
-    let mut random = Random::for_run(0);
-    let mut wins = vec![0; rivals.len()];
-    for _ in 0..RESAMPLES {
-        let drawn: Vec<usize> = (0..count).map(|_| random.index(count)).collect();
-        let total = |record: &Vec<Tally>| drawn.iter().map(|&i| record[i]).sum::<Tally>();
-        let (best, tally) =
-            records.iter().map(total).enumerate().min_by_key(|(_, tally)| *tally)?;
-        wins[best] += usize::from(tally.clearly_beats(total(&own)));
-    }
-    let share = |wins: usize| wins as f64 / RESAMPLES as f64;
-    let lost = share(wins.iter().sum());
-    let best = (0..rivals.len()).min_by_key(|&rival| Reverse(wins[rival]))?;
-    Some(Finding {
-        effect: if lost > TAIL { Effect::Changes } else { Effect::Holds },
-        quantity: Quantity::Ratio("share of the resamples"),
-        winner: Side { value: Some(1.0 - lost), ..finding.winner },
-        rival: Side { entrant: rivals[best], value: Some(share(wins[best])) },
-        ..finding
-    })
 }

@@ -50,6 +50,10 @@ fn work_that_the_cost_leaves_out_is_charged() {
 
     let budget = verdict_case("free-jvp").replace("tolerances = 1e-6", "max_operator_calls = 200");
     Verdict::of(&budget).assert_overturned("All calls", "newton-cg", "anderson-eg");
+    let by_iterations = budget.replace("max_operator_calls = 200", "max_iterations = 100");
+    for config in [by_iterations, format!("cost = 'iterations'\n{}", verdict_case("free-jvp"))] {
+        Verdict::of(&config).assert_overturned("All calls", "newton-cg", "anderson-eg");
+    }
     let fair =
         format!("cost = 'operator_calls + jvp_calls + vjp_calls'\n{}", verdict_case("free-jvp"));
     assert_eq!(Verdict::of(&fair).warnings, [""; 0]);
@@ -82,6 +86,42 @@ fn a_lucky_dip_loses_to_the_level_held() {
         &constant,
         &falling,
     );
+}
+
+#[test]
+fn a_clear_win_is_not_taken_for_luck_or_for_a_misleading_metric() {
+    for config in ["falling-in-steps", "exact-gap", "one-free-call"].map(verdict_case) {
+        assert_eq!(Verdict::of(&config).warnings, [""; 0], "{config}");
+    }
+}
+
+#[test]
+fn a_win_by_the_draws_on_one_instance_does_not_survive_resampling() {
+    assert_has(&Verdict::of(&verdict_case("lucky-draws")).warnings.concat(), "of the resamples");
+}
+
+#[test]
+fn each_of_the_tied_winners_must_stay_first() {
+    let config = "tolerances = 1e-6\nproblem.kind = 'rotation'\nmethod = [\n\
+        { name = 'honest', update = 'z = z - F(z - F(z)/2)/2' },\n\
+        { name = 'waster', update = 'z = z - F(z - F(z)/2)/2 + 0*jvp(z, z)' }]";
+    Verdict::of(config).assert_overturned("All calls", "waster", "honest");
+}
+
+#[test]
+fn the_headline_says_what_it_is_not_about() {
+    let config = shrinking(
+        "max_iterations = 9\nseeds = 9\ntolerances = [0.1, 1e-9]",
+        "1",
+        &[("a", "0.5"), ("b", "0.7")],
+    );
+    assert_has(
+        &Verdict::of(&config).headline,
+        "This is for tangent-residual ≤ 1e-1, as no run met 1e-9.",
+    );
+    let printed =
+        Folder::new().write("c.toml", SMALL).exits(0, "run c.toml --shard 0/3 --no-report").out;
+    assert_has(&printed, "The sweep lacks 6 of its 9 runs.");
 }
 
 #[test]
@@ -152,10 +192,11 @@ fn a_tie_is_no_change_and_a_slight_lead_is_called_so() {
 
 /// The configs whose winner is not clear, with the readings that show it, and why that is right.
 const CONTESTED: [(&str, &[&str]); 5] = [
-    // Each has two problems, and another method is best on each.
+    // It has two problems, and another method is best on each.
     ("07-flexible-anchoring", &["resamples"]),
-    ("17-double-step-size", &["resamples"]),
-    // The same; and the paper's metric is the change of the iterates, which is no residual.
+    // The same; and the Hamiltonian method's products with the Jacobian are free in the paper's budget.
+    ("17-double-step-size", &["all calls", "resamples"]),
+    // As 07; and the paper's metric is the change of the iterates, which is no residual.
     ("08-fast-krasnoselskii-mann", &["by the residual", "resamples"]),
     // The primal-dual methods are best where they apply, and do not apply everywhere.
     ("suite", &["that both support"]),
