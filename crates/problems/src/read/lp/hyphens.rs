@@ -20,27 +20,32 @@ fn is_tight(three: &[Token], sign: char) -> bool {
         && touches(mark, right))
 }
 
-/// In a file that puts blanks around its other signs, such a hyphen gets a remark. It is refused if
-/// what stands before it is nowhere a variable by itself.
+/// Whether `four` start with a tight hyphen before a number that is no coefficient, as in `f_3-4 <= 2`.
+fn ends_in_number(four: &[Token]) -> bool {
+    is_tight(&four[..3], '-') && four[2].symbol == Symbol::Number && four[3].symbol != Symbol::Name
+}
+
+/// In a file that puts blanks around its other signs, a tight hyphen gets a remark. It is refused if
+/// what stands before it is nowhere a variable by itself. In other files, only one that also ends
+/// in a number gets a remark.
 pub(super) fn check(tokens: &[Token], remarks: &mut Remarks) -> Result<()> {
     let threes = || tokens.windows(3);
-    let is_spaced = |three: &[Token]| {
-        matches!(three[1].symbol, Symbol::Mark('+' | '-'))
-            && three[0].symbol == Symbol::Name
-            && !touches(&three[0], &three[1])
-    };
-    let hyphens = || threes().filter(|three| is_tight(three, '-'));
-    if hyphens().next().is_none()
-        || threes().any(|three| is_tight(three, '+'))
-        || !threes().any(is_spaced)
-    {
+    if !threes().any(|three| is_tight(three, '-')) {
         return Ok(());
     }
+    let is_spaced = |three: &[Token]| {
+        matches!(three[1].symbol, Symbol::Mark('+' | '-'))
+            && matches!(three[0].symbol, Symbol::Name | Symbol::Number)
+            && !touches(&three[0], &three[1])
+    };
+    let has_blanks = threes().any(is_spaced) && !threes().any(|three| is_tight(three, '+'));
     let alone: HashSet<&str> =
         threes().filter(|three| !is_tight(three, '-')).map(|three| three[0].text).collect();
-    for three in hyphens() {
-        let (line, word) = (three[0].line, quoted(&format!("{}-{}", three[0].text, three[2].text)));
-        if !alone.contains(three[0].text) {
+    for four in tokens.windows(4).filter(|four| is_tight(&four[..3], '-')) {
+        let line = four[0].line;
+        let word = quoted(&format!("{}-{}", four[0].text, four[2].text));
+        let is_variable = alone.contains(four[0].text);
+        if has_blanks && !is_variable {
             return Err(DataError::at(
                 line,
                 format!(
@@ -48,9 +53,13 @@ pub(super) fn check(tokens: &[Token], remarks: &mut Remarks) -> Result<()> {
                 ),
             ));
         }
-        remarks.add("hyphen", line, || {
-            format!("the hyphen in {word} is read as a minus, as in HiGHS; Gurobi reads one name")
-        });
+        if has_blanks || (!is_variable && ends_in_number(four)) {
+            remarks.add("hyphen", line, || {
+                format!(
+                    "the hyphen in {word} is read as a minus, as in HiGHS; Gurobi reads one name"
+                )
+            });
+        }
     }
     Ok(())
 }
