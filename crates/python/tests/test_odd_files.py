@@ -79,6 +79,84 @@ def test_odd_frames_against_pandas(seed):
     np.testing.assert_allclose(ends({"kind": "matrix-game", "path": "odd.csv"}), clean, atol=1e-9)
 
 
+def labelled_frame(random, array):
+    """With labels that are numbers too, as pandas leaves them after shuffling, joining and resetting."""
+    height, width = array.shape
+    frame = pd.DataFrame(array)
+    if random.random() < 0.5:
+        frame[width - 1] = random.integers(2, size=height)
+    joined = [*range(width - 1), 0]
+    headers = [
+        range(width),
+        joined,
+        [f"c{j}" for j in range(width)],
+        pd.MultiIndex.from_arrays([["X"] * (width - 1) + ["y"], joined]),
+        pd.MultiIndex.from_arrays([[0] * (width - 1) + [1], joined]),
+    ]
+    indices = [
+        range(height),
+        random.permutation(height),
+        random.choice(1000, height, replace=False),
+        np.arange(height) % 3,
+    ]
+    return frame.set_axis(headers[random.integers(5)], axis=1).set_axis(indices[random.integers(4)])
+
+
+def read_and_said(path, **keys):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            point = ends({"kind": "matrix-game", "path": path, **keys})
+        except mb.ConfigError as error:
+            return None, str(error)
+    return point, " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("seed", range(400))
+def test_numbers_as_labels_are_read_right_or_the_key_is_named(seed):
+    random = np.random.default_rng(seed)
+    frame = labelled_frame(random, draw(seed, (5 + seed % 5, 3 + seed % 3)))
+    clean = ends({"kind": "matrix-game", "matrix": frame.to_numpy().tolist()})
+    has_header, place = random.random() < 0.85, random.choice(["index", "column", "none"])
+    levels = frame.columns.nlevels if has_header else False
+    if place == "column" and levels == 1:
+        frame = frame.reset_index(allow_duplicates=True)
+    has_index = bool(place == "index" or (place == "column" and levels == 1))
+    separator = str(random.choice([",", " ", "\t", ";"]))
+    frame.to_csv("t.txt", sep=separator, header=has_header, index=place == "index")
+    truth, given = {"header": levels, "index": has_index}, {}
+    # Each message must lead on to the right reading.
+    while True:
+        point, said = read_and_said("t.txt", **given)
+        if point is not None and point.shape == clean.shape and np.allclose(point, clean):
+            break
+        named = {key for key in truth if f"`{key}" in said} - set(given)
+        assert named, (Path("t.txt").read_text(), given, said)
+        given |= {key: truth[key] for key in named}
+    np.testing.assert_allclose(read_and_said("t.txt", **truth)[0], clean, atol=1e-9)
+
+
+@pytest.mark.parametrize("keys", [{}, {"header": True}])
+@pytest.mark.parametrize("corner", ["", " "])
+def test_a_header_that_is_one_name_short_stands_over_row_names(corner, keys):
+    Path("t.txt").write_text(corner + "a b\n17 1.5 2.5\n3 -3.5 0.5\n42 1.5 -1.5\n")
+    clean = ends({"kind": "matrix-game", "matrix": [[1.5, 2.5], [-3.5, 0.5], [1.5, -1.5]]})
+    np.testing.assert_allclose(read_and_said("t.txt", **keys)[0], clean)
+
+
+def test_a_title_over_whole_numbers_takes_no_column_away():
+    Path("t.txt").write_text("payoff matrix\n1 2 3\n4 -5 6\n7 8 -9\n")
+    point, said = read_and_said("t.txt")
+    assert len(point) == 6 and "`index = true`" in said
+
+
+@pytest.mark.parametrize("plus", [" + ", "+"])
+def test_names_that_all_end_in_a_hyphen_and_a_number_are_not_misread_silently(plus):
+    program = "Maximize\n 2 f_3-4 + f_4-7\nSubject To\n c: f_3-4 + f_4-7 <= 9\n d: f_3-4 <= 2\nEnd"
+    Path("h.lp").write_text(program.replace(" + ", plus))
+    assert "the hyphen in `f_3-4`" in read_and_said("h.lp", kind="mps")[1]
+
+
 @pytest.mark.parametrize(
     ("text", "key"),
     [

@@ -4,6 +4,7 @@ use super::cells::{is_missing, is_number, is_word};
 use super::options::Expected;
 use super::text::any_number;
 use monobench_methods::names;
+use std::collections::BTreeSet;
 
 /// In order of preference.
 pub(super) const TARGET_NAMES: [&str; 5] = ["response", "class", "label", "target", "y"];
@@ -24,6 +25,56 @@ pub(super) struct Guess {
 /// Whether `cells` are `first`, `first + 1`, ..., written as whole numbers.
 pub(super) fn counts_from<'a>(first: usize, cells: impl IntoIterator<Item = &'a String>) -> bool {
     (first..).zip(cells).all(|(count, cell)| cell.parse() == Ok(count))
+}
+
+/// Whether `cells` count from 0 to at least 2, perhaps beginning again, as the labels of joined frames do.
+fn counts_in_runs<'a>(cells: impl IntoIterator<Item = &'a String>) -> bool {
+    let counts: Option<Vec<u64>> = cells.into_iter().map(|cell| cell.parse().ok()).collect();
+    counts.is_some_and(|counts| {
+        counts.first() == Some(&0)
+            && counts.contains(&2)
+            && counts.windows(2).all(|pair| pair[1] == 0 || pair[1] - 1 == pair[0])
+    })
+}
+
+fn has_point(cell: &str) -> bool {
+    is_number(cell) && cell.contains(['.', ','])
+}
+
+fn column(rows: &[Row], j: usize) -> impl Iterator<Item = &String> {
+    rows.iter().filter_map(move |row| row.cells.get(j))
+}
+
+/// How many columns have a decimal mark in each of `rows`, as programs write real numbers.
+fn columns_with_points(rows: &[Row]) -> usize {
+    let width = rows.last().map_or(0, |row| row.cells.len());
+    (0..width).filter(|&j| column(rows, j).all(|cell| has_point(cell))).count()
+}
+
+/// Whether `row` may be the numbers of the columns: they count, or are whole above numbers that are not.
+pub(super) fn may_number_columns(row: &Row, below: &[Row]) -> bool {
+    let numbers: Vec<&String> = row.cells.iter().filter(|cell| is_number(cell)).collect();
+    let are_whole = numbers.len() > 1 && numbers.iter().all(|cell| cell.parse::<u64>().is_ok());
+    // The next row may be a second header.
+    let is_next_whole =
+        below.first().is_some_and(|next| !next.cells.iter().any(|cell| has_point(cell)));
+    let body = &below[usize::from(is_next_whole)..];
+    let stands_out = body.len() > 1 && 2 * columns_with_points(body) >= numbers.len();
+    are_whole && (stands_out || counts_in_runs(numbers))
+}
+
+/// Whether column `j` holds whole numbers, none of them twice.
+pub(super) fn are_distinct_numbers(body: &[Row], j: usize) -> bool {
+    let labels: Option<BTreeSet<u64>> = column(body, j).map(|cell| cell.parse().ok()).collect();
+    body.len() > 1 && labels.is_some_and(|labels| labels.len() == body.len())
+}
+
+/// Whether the first column may be the numbers of the rows: they count, perhaps shuffled, or are
+/// distinct and whole beside numbers that are not.
+pub(super) fn may_number_rows(body: &[Row]) -> bool {
+    let is_small = |cell: &String| cell.parse().is_ok_and(|label: usize| label <= body.len());
+    let stands_out = || column(body, 0).all(is_small) || columns_with_points(body) > 0;
+    counts_in_runs(column(body, 0)) || (are_distinct_numbers(body, 0) && stands_out())
 }
 
 /// Whether a row above the data is a title, a header or a row of units. One that is mostly numbers
@@ -96,14 +147,18 @@ fn are_evenly_spaced(values: &[f64]) -> bool {
 pub(super) fn numeric_header(first: &Row, below: &[Row]) -> Option<Guess> {
     let (values, next) = (numbers(first), numbers(below.first()?));
     let is_ordered = values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b);
-    if values.len() < 2 || !is_ordered {
+    let may_number = may_number_columns(first, below);
+    if values.len() < 2 || !(is_ordered || may_number) {
         return None;
     }
-    let is_header = are_years(&values) && !are_years(&next);
+    // pandas shows no name above an index between blanks, so a row that is one cell short is no data.
+    let is_short = first.cells.len() + 1 == below.last()?.cells.len();
+    let is_header =
+        (is_ordered && are_years(&values) && !are_years(&next)) || (may_number && is_short);
     let has_no_points = first.cells.iter().all(|cell| !cell.contains(['.', ',']));
     let has_points =
         |row: &Row| row.cells.iter().all(|cell| !is_number(cell) || cell.contains(['.', ',']));
     let is_unlike = (are_evenly_spaced(&values) && !are_evenly_spaced(&next))
         || (has_no_points && below.iter().all(has_points));
-    (is_header || is_unlike).then_some(Guess { is_header, is_sure: false })
+    (is_header || is_unlike || may_number).then_some(Guess { is_header, is_sure: false })
 }

@@ -2,9 +2,10 @@
 
 use super::cells::{comment_above, is_label, is_number, is_word};
 use super::headings::{
-    Guess, Row, TARGET_NAMES, counting_header, counts_from, is_heading, numeric_header,
+    Guess, Row, TARGET_NAMES, are_distinct_numbers, counting_header, counts_from, is_heading,
+    may_number_columns, may_number_rows, numeric_header,
 };
-use super::options::{Expected, Options};
+use super::options::{Expected, Header, Options};
 use super::records::Dialect;
 use super::text::number;
 use crate::DataError;
@@ -14,7 +15,9 @@ use crate::memory::check_memory;
 /// The most rows that are looked at, and the most cells once there are a few rows.
 const SAMPLE: (usize, usize) = (200, 1 << 20);
 /// What pandas and R call an index that has become a column.
-const INDEX_NAMES: [&str; 7] = ["index", "level_0", "id", "X", "...1", "row", "rownames"];
+const INDEX_NAMES: [&str; 6] = ["index", "level_0", "id", "...1", "row", "rownames"];
+/// R calls it this too, but so do people their data.
+const DOUBTFUL_INDEX_NAME: &str = "X";
 
 pub(super) struct Layout {
     pub dialect: Dialect,
@@ -73,6 +76,15 @@ fn text_columns(rows: &[Row]) -> Vec<bool> {
     (0..width).map(is_text).collect()
 }
 
+fn has_blank_corner(row: &Row, below: &[Row]) -> bool {
+    row.cells[0].is_empty() && below.iter().take(2).any(|next| !next.cells[0].is_empty())
+}
+
+/// Whether the first column of `body` looks like the names or the numbers of the rows.
+fn has_row_labels(body: &[Row], is_text: &[bool]) -> bool {
+    is_text.first() == Some(&true) || may_number_rows(body)
+}
+
 impl Layout {
     pub fn find(text: &str, options: Options) -> Result<Self> {
         let dialect = Dialect::find(text, options)?;
@@ -99,54 +111,93 @@ impl Layout {
 
     fn count_headings(&mut self, text: &str, rows: &[Row], options: Options) -> Result<usize> {
         let width = self.is_text.len();
-        let mut has_header = false;
-        for (count, row @ Row { line, cells, .. }) in rows.iter().enumerate() {
-            let (below, is_wide) =
-                (&rows[count + 1..], (width.saturating_sub(1)..=width).contains(&cells.len()));
+        let mut headers = 0;
+        for (count, row @ Row { cells, .. }) in rows.iter().enumerate() {
+            let below = &rows[count + 1..];
             // A title such as `Run 3 of 2024`, split at blanks, holds numbers; its width gives it away.
             let is_title = cells.len() != width && is_word(&cells[0]) && !below.is_empty();
-            if is_title || is_heading(cells, &self.is_text, has_header) {
-                has_header |= is_wide
-                    && (cells.len() == width || (width > 2 && self.dialect.separator.is_some()));
+            if is_title || is_heading(cells, &self.is_text, headers > 0) {
+                let may_lack_corner = options.header != Header::Unknown
+                    || (width > 2 && self.dialect.separator.is_some())
+                    || has_row_labels(below, &self.is_text);
+                headers += usize::from(
+                    cells.len() == width || (cells.len() + 1 == width && may_lack_corner),
+                );
                 continue;
             }
-            if has_header || options.header == Some(false) {
+            let is_header = match (options.header, headers) {
+                (Header::Rows(stated), _) => headers < stated,
+                (Header::AtLeastOne, 0) => true,
+                (_, 0) => self.is_first_header(text, row, below, options)?,
+                _ => self.is_further_header(row, below, headers),
+            };
+            if !is_header {
                 return Ok(count);
             }
-            let is_blank_corner =
-                cells[0].is_empty() && below.first().is_some_and(|next| !next.cells[0].is_empty());
-            let numeric = numeric_header(row, below);
-            let has_row_names = self.is_text.first() == Some(&true)
-                || numeric.is_some()
-                || (below.len() > 1 && counts_from(0, below.iter().map(|row| &row.cells[0])));
-            if options.header == Some(true) || (is_blank_corner && has_row_names) {
-                has_header = true;
-                continue;
-            }
-            let total = || self.dialect.count_rows(text, *line);
-            let (guess, what) = if counts_from(0, cells) {
-                let guess = counting_header(row, below, total()?, &self.is_text, options.expected);
-                (Some(guess), "counts 0, 1, ...")
-            } else {
-                let is_settled =
-                    numeric.is_some() && options.expected == Expected::Square && total()? == width;
-                (numeric.filter(|_| !is_settled), "may name the columns by numbers,")
-            };
-            let is_header = guess.as_ref().is_some_and(|guess| guess.is_header);
-            if !is_header {
-                self.check_first_row(row, options)?;
-            }
-            if let Some(Guess { is_header: true, .. } | Guess { is_sure: false, .. }) = guess {
-                let reading = match (is_header, counts_from(0, cells)) {
-                    (true, true) => "a header, as pandas writes one",
-                    (true, false) => "a header",
-                    (false, _) => "data",
-                };
-                self.notes.push(format!("line {line} {what} and is read as {reading}; if that is wrong, set `header = {}`", !is_header));
-            }
-            return Ok(count + usize::from(is_header));
+            headers += 1;
         }
         Ok(rows.len())
+    }
+
+    /// For a first row that holds numbers.
+    fn is_first_header(
+        &mut self,
+        text: &str,
+        row: &Row,
+        below: &[Row],
+        options: Options,
+    ) -> Result<bool> {
+        let Row { line, cells, .. } = row;
+        let numeric = numeric_header(row, below);
+        let has_row_names = self.is_text.first() == Some(&true)
+            || numeric.is_some()
+            || (below.len() > 1 && counts_from(0, below.iter().map(|row| &row.cells[0])));
+        if has_blank_corner(row, below) && has_row_names {
+            return Ok(true);
+        }
+        let total = || self.dialect.count_rows(text, *line);
+        let (guess, what) = if counts_from(0, cells) {
+            let guess = counting_header(row, below, total()?, &self.is_text, options.expected);
+            (Some(guess), "counts 0, 1, ...")
+        } else {
+            let is_settled = numeric.is_some()
+                && options.expected == Expected::Square
+                && total()? == self.is_text.len()
+                && cells.len() == self.is_text.len();
+            (numeric.filter(|_| !is_settled), "may name the columns by numbers,")
+        };
+        let is_header = guess.as_ref().is_some_and(|guess| guess.is_header);
+        if !is_header {
+            self.check_first_row(row, options)?;
+        }
+        if let Some(Guess { is_header: true, .. } | Guess { is_sure: false, .. }) = guess {
+            let reading = match (is_header, counts_from(0, cells)) {
+                (true, true) => "a header, as pandas writes one",
+                (true, false) => "a header",
+                (false, _) => "data",
+            };
+            self.notes.push(format!(
+                "line {line} {what} and is read as {reading}; if that is wrong, set `header = {}`",
+                !is_header
+            ));
+        }
+        Ok(is_header)
+    }
+
+    /// For a row of numbers under so many `headers`. Only the lack of a row label settles that it is one too.
+    fn is_further_header(&mut self, row: &Row, below: &[Row], headers: usize) -> bool {
+        if !may_number_columns(row, below) {
+            return false;
+        }
+        let lacks_label = has_blank_corner(row, below) || row.cells.len() + 1 == self.is_text.len();
+        if !lacks_label {
+            self.notes.push(format!(
+                "line {} may be a further header, and is read as data; `header = {}` skips it, and `header = {headers}` says that it is data",
+                row.line,
+                headers + 1
+            ));
+        }
+        lacks_label
     }
 
     /// Text among the numbers of the first row of data is likely a header that was not recognised.
@@ -169,13 +220,14 @@ impl Layout {
         options: Options,
     ) -> Result<()> {
         let (width, first) = (self.is_text.len(), &body[0]);
-        let column = || body.iter().map(|row| &row.cells[0]);
         let raw = text.lines().nth(first.line - 1).unwrap_or("").trim();
         // R writes no name above its row names, nor does pandas show one between blanks.
+        let is_sure_of_header = options.header != Header::Unknown
+            || headings.last().is_some_and(|row| row.cells.iter().all(|cell| is_number(cell)));
         let has_row_names = options.index.unwrap_or_else(|| {
-            let is_counted =
-                body.len() > 1 && (counts_from(0, column()) || counts_from(1, column()));
-            self.is_text[0] || is_counted || (raw.starts_with('"') && !raw.ends_with('"'))
+            has_row_labels(body, &self.is_text)
+                || (raw.starts_with('"') && !raw.ends_with('"'))
+                || (is_sure_of_header && self.dialect.separator.is_none())
         });
         let fits = |row: &&Row| {
             row.cells.len() == width || (has_row_names && row.cells.len() + 1 == width)
@@ -194,13 +246,21 @@ impl Layout {
             .clone()
             .find(|row| row.cells.len() == width && self.dialect.separator.is_some());
         let header = candidates.clone().find(is_wanted).or(plainest).or(candidates.next_back());
-        if let Some(header) = header.filter(|_| options.header != Some(false)) {
+        if let Some(header) = header.filter(|_| options.header != Header::Rows(0)) {
             self.names = vec![String::new(); width - header.cells.len()];
             self.names.extend(header.cells.iter().cloned());
             let skipped = headings.iter().filter(|row| row.line > header.line);
-            self.notes.extend(skipped.map(|row| {
-                format!("line {} holds no numbers, and is skipped as a row of units", row.line)
-            }));
+            self.notes.extend(skipped.map(
+                |row| match row.cells.iter().any(|cell| is_number(cell)) {
+                    true => {
+                        format!("line {} is skipped as a further header (see `header`)", row.line)
+                    }
+                    false => format!(
+                        "line {} holds no numbers, and is skipped as a row of units",
+                        row.line
+                    ),
+                },
+            ));
         } else if let Some(last) = headings.last().filter(|_| self.dialect.separator.is_some()) {
             // One name too many or too few is more likely a lost column than a title.
             if last.cells.len() > 2 && last.cells.len().abs_diff(width) == 1 {
@@ -217,7 +277,11 @@ impl Layout {
                     ),
                 ));
             }
-        } else if headings.is_empty() && options.header != Some(false) {
+        } else if let Some(last) = headings.last().filter(|row| row.cells.len() + 1 == width) {
+            if options.index.is_none() && options.header == Header::Unknown {
+                self.notes.push(format!("line {} has one word fewer than the rows have values, and is read as a title; if the first column names the rows, set `index = true`", last.line));
+            }
+        } else if headings.is_empty() && options.header != Header::Rows(0) {
             let is_header = |cells: &Vec<String>| {
                 cells.len() == width
                     && cells.iter().any(|cell| is_word(cell))
@@ -240,12 +304,13 @@ impl Layout {
         };
         for (j, name) in self.names.iter().enumerate() {
             let is_leading = self.is_index[..j].iter().all(|is_index| *is_index);
-            let is_former_index = INDEX_NAMES.iter().any(|known| {
-                name == known || (known.len() > 1 && name.eq_ignore_ascii_case(known))
-            });
+            let is_former_index =
+                match INDEX_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known)) {
+                    true => are_distinct_numbers(body, j),
+                    false => name == DOUBTFUL_INDEX_NAME && (counts(j, 0) || counts(j, 1)),
+                };
             let is_unnamed = name.is_empty() || name.starts_with("Unnamed: ");
-            self.is_index[j] =
-                is_leading && (is_unnamed || (is_former_index && (counts(j, 0) || counts(j, 1))));
+            self.is_index[j] = is_leading && (is_unnamed || is_former_index);
         }
         let is_too_wide = match options.expected {
             Expected::Vector(_) => self.is_index.len() == 2,
@@ -256,8 +321,8 @@ impl Layout {
         self.is_index[0] |= options.index == Some(true) || (is_too_wide && is_counted);
         let is_settled =
             self.is_index[0] || height == self.is_index.len() || options.columns.is_some();
-        if is_counted && body.len() > 2 && !is_settled {
-            self.notes.push("the first column counts the rows and is read as data; if it is an index, set `index = true`".into());
+        if may_number_rows(body) && body.len() > 2 && !is_settled {
+            self.notes.push("the first column may number the rows, and is read as data; if it is an index, set `index = true`, and else `index = false`".into());
         }
     }
 }

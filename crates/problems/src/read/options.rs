@@ -12,9 +12,18 @@ pub(crate) enum Expected {
     Vector(Option<usize>),
 }
 
+/// How many rows name a table's columns.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Header {
+    #[default]
+    Unknown,
+    AtLeastOne,
+    Rows(usize),
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Options<'a> {
-    pub header: Option<bool>,
+    pub header: Header,
     pub index: Option<bool>,
     pub comments: Option<bool>,
     pub columns: Option<&'a [String]>,
@@ -33,8 +42,8 @@ pub fn file_params() -> Vec<Param> {
     let params = [
         Param::new(
             "header",
-            Kind::Flag,
-            "whether a table's first row names its columns; by default a guess, with a note",
+            Kind::FlagOrCount,
+            "whether a table's first row names its columns, or how many rows do; by default a guess, with a note",
         ),
         Param::new(
             "index",
@@ -73,7 +82,12 @@ impl<'a> Options<'a> {
             own(name).or(problem.get(name).filter(|_| !matches!(expected, Expected::Vector(_))))
         };
         Self {
-            header: flag("header"),
+            header: match own("header").or(problem.get("header")) {
+                Some(Value::Flag(true)) => Header::AtLeastOne,
+                Some(Value::Flag(false)) => Header::Rows(0),
+                Some(Value::Number(rows)) => Header::Rows(*rows as usize),
+                _ => Header::Unknown,
+            },
             index: flag("index"),
             comments: flag("comments"),
             columns: if let Some(Value::Names(names)) = choice("columns") {

@@ -174,7 +174,7 @@ class _Writer:
             text = os.path.relpath(path, self._path.parent.resolve())
         except ValueError:  # On Windows, another drive has no relative path.
             text = str(path)
-        layout = {"header": True, "index": False, "comments": False}
+        layout = {"header": 1, "index": False, "comments": False}
         return {"path": text, **layout} if _data.has_names(array) else text
 
     def _direct(self, name: str, metric: Metric) -> None:
