@@ -162,6 +162,8 @@ def test_names_that_all_end_in_a_hyphen_and_a_number_are_not_misread_silently(pl
     [
         ("2019,2020,2021\n4.5,1,0\n1,3.25,1\n", "`header = false`"),
         ("400,410,420\n4.5,1,0\n1,3.25,1\n", "`header = true`"),
+        ("index,q\n17.0,1.5\n3.0,2.5\n", "`index` is named as an index is"),
+        ("q,id\n1.5,17\n2.5,3\n", "`id` is named as an index is"),
         ("q,r\n1.5,1\n,\n3.5,2\n", "line 3: a row whose values are all missing"),
         ("a,1.5,1\nb,2,2\nTotal,3.5,3\n", "line 3: this row may sum up"),
         ("1.5,1\n# 2,2\n3.5,2\n", "line 2: .*`comments = true`"),

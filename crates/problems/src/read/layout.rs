@@ -76,6 +76,10 @@ fn text_columns(rows: &[Row]) -> Vec<bool> {
     (0..width).map(is_text).collect()
 }
 
+fn is_index_name(name: &str) -> bool {
+    INDEX_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
 fn has_blank_corner(row: &Row, below: &[Row]) -> bool {
     row.cells[0].is_empty() && below.iter().take(2).any(|next| !next.cells[0].is_empty())
 }
@@ -304,13 +308,20 @@ impl Layout {
         };
         for (j, name) in self.names.iter().enumerate() {
             let is_leading = self.is_index[..j].iter().all(|is_index| *is_index);
-            let is_former_index =
-                match INDEX_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known)) {
-                    true => are_distinct_numbers(body, j),
-                    false => name == DOUBTFUL_INDEX_NAME && (counts(j, 0) || counts(j, 1)),
-                };
+            let is_former_index = match is_index_name(name) {
+                true => are_distinct_numbers(body, j),
+                false => name == DOUBTFUL_INDEX_NAME && (counts(j, 0) || counts(j, 1)),
+            };
             let is_unnamed = name.is_empty() || name.starts_with("Unnamed: ");
             self.is_index[j] = is_leading && (is_unnamed || is_former_index);
+        }
+        let mut columns = self.names.iter().enumerate();
+        let is_kept =
+            |j: usize| !self.is_index[j] && !self.is_text[j] && (j > 0 || options.index.is_none());
+        if options.columns.is_none()
+            && let Some((_, name)) = columns.find(|(j, name)| is_index_name(name) && is_kept(*j))
+        {
+            self.notes.push(format!("the column `{name}` is named as an index is, and is read as data; to leave it out, choose `columns`"));
         }
         let is_too_wide = match options.expected {
             Expected::Vector(_) => self.is_index.len() == 2,
