@@ -165,11 +165,9 @@ impl Layout {
         let fits =
             array.shape() == shape || array.shape() == flat || (array.ndim() == 0 && self.len == 1);
         let entries = || {
-            value
-                .py()
-                .import("numpy")?
-                .call_method1("ascontiguousarray", (&array, "float64"))?
-                .call_method0("ravel")
+            // Contiguous and aligned, which a view into packed bytes need not be.
+            let numpy = value.py().import("numpy")?;
+            numpy.call_method1("require", (&array, "float64", "CA"))?.call_method0("ravel")
         };
         if !(fits && copy_plain(&entries()?, out)) {
             return Err(PyValueError::new_err(format!(

@@ -6,7 +6,7 @@ from pathlib import Path
 import monobench as mb
 import numpy as np
 import pytest
-import scipy.sparse
+import scipy.sparse.linalg
 from conftest import B, run, spiral
 
 
@@ -197,3 +197,20 @@ def test_worst_case_takes_a_config_whose_problem_declares_calls(name):
     )
     table = mb.worst_case(name, 2, upper=False)
     assert table.lower[0] > 0 and np.isnan(table.lower[1]) and "twice" in table.reason[1]
+
+
+def test_an_unaligned_array_is_read():
+    def unaligned(z):
+        value = np.zeros(17, dtype=np.uint8)[1:].view(float)
+        value[:] = B @ z
+        assert not value.flags.aligned
+        return value
+
+    ends = [mb.solve("eg", problem).point for problem in (spiral(), spiral(operator=unaligned))]
+    assert ends[0].tolist() == ends[1].tolist()
+
+
+def test_a_complex_operator_is_refused_as_complex():
+    operator = scipy.sparse.linalg.aslinearoperator(np.array([[1, 2j], [3, 4]]))
+    with pytest.raises(ValueError, match="must be real"):
+        mb.solve("eg", mb.Problem.saddle("complex", 2, coupling=operator))

@@ -50,6 +50,8 @@ def _check_adjoint(forward: Map, adjoint: Map, shapes: tuple[Shape, Shape]) -> N
     rng = np.random.default_rng(0)
     x, y = (rng.normal(size=shape) for shape in shapes)
     image, pulled = np.ravel(forward(x.copy())), np.ravel(adjoint(y.copy()))
+    if np.iscomplexobj(image) or np.iscomplexobj(pulled):
+        raise Unfit("`coupling` must be real, but it returns complex numbers")
     if (image.size, pulled.size) != (y.size, x.size):
         raise Unfit(f"`coupling` and its adjoint must return the shapes {shapes[::-1]}")
     left, right = image @ y.ravel(), pulled @ x.ravel()
