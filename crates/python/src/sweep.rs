@@ -191,10 +191,11 @@ pub(crate) fn merge(
     results(py, Listener::default(), |listener| monobench::merge(&folders, out, listener))
 }
 
-/// The label and the name of each method, once grids are expanded.
+/// See [`Config::methods`].
 #[pyfunction]
-pub(crate) fn methods(py: Python, sweep: Sweep) -> PyResult<Vec<(String, String)>> {
-    Ok(sweep.config(py)?.methods().map(|(label, name)| (label.into(), name.into())).collect())
+pub(crate) fn methods(py: Python, sweep: Sweep) -> PyResult<Vec<(String, String, bool)>> {
+    let config = sweep.config(py)?;
+    Ok(config.methods().map(|(label, name, adapts)| (label.into(), name.into(), adapts)).collect())
 }
 
 /// For each method: its label, whether it passes, and its findings as text and as columns.

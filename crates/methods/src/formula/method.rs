@@ -1,5 +1,6 @@
 //! A method written as formulas.
 
+use super::adaptivity;
 use super::code::{MAX_PASSES, ONE, Piece, Scalar};
 use super::compiler::{Checked, Compiler, Role, Variable, idle_oracle};
 use super::declared::{Foreign, assigned_names, foreign_names};
@@ -229,6 +230,18 @@ impl Formula {
         let Ok(parsed) = self.parse() else { return false };
         let [read, _] = names_in([expressions(&parsed.init), expressions(&parsed.update)].concat());
         ["L", "norm_A", "L_h", "L_max", "L_rms"].iter().any(|name| read.contains(name))
+    }
+
+    /// Whether its text shows that it combines the start and values of `F` and `J` with coefficients
+    /// that are the same on every problem.
+    pub fn has_fixed_coefficients(&self) -> bool {
+        let Ok(parsed) = self.parse() else { return false };
+        let points = Vec::from_iter([&parsed.output].into_iter().chain(&parsed.average_of));
+        adaptivity::has_fixed_coefficients(
+            [&parsed.init, &parsed.update],
+            &points,
+            parsed.average_weight.as_ref(),
+        )
     }
 
     /// Checks the formula's names and types, and makes it a method called `name`. Its shapes are

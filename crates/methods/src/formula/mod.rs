@@ -4,6 +4,7 @@
 //! and leaves the rest as fused vector operations for a small machine. In `init` everything is
 //! constant, so compiling it is running it.
 
+mod adaptivity;
 mod arithmetic;
 mod code;
 mod compiler;

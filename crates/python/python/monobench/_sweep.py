@@ -49,6 +49,8 @@ class Choice(NamedTuple):
     among: Any
     label: str
     name: str
+    # Whether it is a formula, and its text shows that its coefficients are not fixed.
+    adapts: bool
 
 
 class Sweep:
@@ -108,7 +110,7 @@ class Sweep:
 def choices(method: object) -> list[Choice]:
     """The points of a table's grid, or all methods of a config file."""
     labelled = _native.methods(Sweep.of_method(method, {}, Path()))
-    return [Choice(method, label, name) for label, name in labelled]
+    return [Choice(method, *one) for one in labelled]
 
 
 class _Writer:

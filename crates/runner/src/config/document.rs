@@ -69,10 +69,15 @@ impl Config {
         Ok(Self::of(Source::read(path)?.with(overrides), registry)?)
     }
 
-    /// The label and the name of each method, once grids are expanded.
+    /// For each method, once grids are expanded: its label, its name, and whether it is a formula
+    /// whose coefficients are not fixed.
     #[doc(hidden)]
-    pub fn methods(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.methods.iter().map(|spec| (spec.variant.label.as_str(), spec.method.name()))
+    pub fn methods(&self) -> impl Iterator<Item = (&str, &str, bool)> {
+        self.methods.iter().map(|spec| {
+            let adapts =
+                spec.typed.as_ref().is_some_and(|typed| !typed.formula.has_fixed_coefficients());
+            (spec.variant.label.as_str(), spec.method.name(), adapts)
+        })
     }
 
     /// Drops all methods but the one with this `label`.
