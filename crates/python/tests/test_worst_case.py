@@ -1,5 +1,6 @@
 """Worst cases, against PEPit on methods typed by hand, and against theorems."""
 
+import itertools
 import math
 import sys
 from pathlib import Path
@@ -126,6 +127,113 @@ def clipped(oracle, z):
 def test_a_method_without_fixed_coefficients_gets_a_reason_and_no_number(method):
     table = mb.worst_case(method, [3, 2000], M="zero")
     assert table[["upper", "lower"]].isna().all(axis=None) and table["reason"].all()
+
+
+def adapting(rule):
+    """A gradient method whose step changes by the factor `rule(value, earlier value)`."""
+
+    def method(oracle, z):
+        step, old = 1.0, oracle.F(z)
+        while True:
+            value = oracle.F(z)
+            step *= rule(value, old)
+            z, old = oracle.J(step, z - step * value), value
+            yield z
+
+    return method
+
+
+def cosine(u, v):
+    return u @ v / (np.linalg.norm(u) * np.linalg.norm(v) + 1e-300)
+
+
+RULES = {
+    "parallel": lambda f, old: 2 if 0.9 < cosine(f, old) and (f != old).any() else 1,
+    "large": lambda f, _: min(1, 1e4 / (np.linalg.norm(f) + 1e-300)),
+    "huge": lambda f, _: min(1, 1e20 / max(np.linalg.norm(f), 1)),
+    "tiny": lambda f, _: 0.5 if 0 < np.linalg.norm(f) < 1e-14 else 1,
+    "fast": lambda f, old: 2 if np.linalg.norm(f) < 0.3 * np.linalg.norm(old) else 1,
+    "dimension": lambda f, _: 1 if len(f) > 2 else 0.5,
+}
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_python_method_that_branches_on_angles_or_sizes_gets_no_bound(rule):
+    row = bounds(adapting(RULES[rule]), 3, F="cocoercive", M="zero")
+    assert math.isnan(row["upper"]) and "adapts" in row["reason"]
+
+
+def test_a_formula_is_judged_by_its_text():
+    # No probe meets this condition.
+    rare = "z = z - F(z)*g; if abs(norm(z) - 0.123456) < 1e-9 { g = 2 }"
+    watching = "size = norm(F(z)); z = z - F(z)*g"
+    methods = [{"name": "m", "init": "g = 1", "update": update} for update in (rare, watching)]
+    table = mb.worst_case(methods, 3, F="cocoercive", M="zero")
+    assert "adapts" in table["reason"][0] and table["upper"][1] == pytest.approx(0.3248, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("step", "keys", "counts", "exact"),
+    [
+        (1, {"F": "cocoercive", "mu": 0.99}, [1, 2, 3, 4], lambda k: 0.99**0.5 * 0.01 ** (k / 2)),
+        (1, {"F": "cocoercive", "mu": 0.9}, [2, 4, 5, 6, 20], lambda k: 0.9**0.5 * 0.1 ** (k / 2)),
+        (3, {}, [1, 3, 7, 9, 12], lambda k: 10 ** (k / 2)),
+    ],
+)
+def test_an_upper_bound_is_accurate_or_missing(step, keys, counts, exact):
+    table = mb.worst_case({"name": "fb", "step": step}, counts, M="zero", **keys)
+    given = table.dropna(subset="upper")
+    assert 1 < len(given) < len(table) and (given["upper"] >= given["lower"]).all()
+    assert list(given["upper"]) == pytest.approx(list(exact(given["iterations"])), rel=0.01)
+    assert table["reason"][table["upper"].isna()].str.contains("solver is unsure").all()
+
+
+def test_a_method_that_leaves_a_solution_has_no_bound_however_fast_it_returns():
+    method = {"name": "backward-forward", "init": "u = z0", "update": "z = J(1, u); u = z - F(z)"}
+    assert mb.worst_case(method, [1, 8], F="cocoercive", mu=0.9)["upper"].isna().all()
+
+
+def random_problem(random, F, M, mu):
+    """An F and a J of the class, which are solved by 0."""
+    dim = random.integers(1, 5)
+    draw = random.normal(size=(dim, dim))
+    matrix = draw @ draw.T * random.choice([1e-3, 1]) + (F == "lipschitz") * (draw - draw.T)
+    matrix *= (1 - mu) / np.linalg.norm(matrix, 2)
+    pull = (M != "zero") * np.abs(random.normal(size=dim)) * random.choice([0, 0.1, 10])
+    bend = random.choice([0, 1]) * random.random()
+
+    def operator(z):
+        return mu * z + (1 - bend) * matrix @ z + bend * (1 - mu) * np.clip(z, -0.3, 0.3) + pull
+
+    return dim, operator, (lambda z: z) if M == "zero" else (lambda z: np.maximum(z, 0))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_problem_of_the_class_exceeds_the_upper_bound_of_a_random_method(seed):
+    random = np.random.default_rng(seed)
+    F, M = ["lipschitz", "cocoercive"][seed % 2], ["zero", "subdifferential", "monotone"][seed % 3]
+    mu, count = random.choice([0, 0.3]), int(random.integers(2, 5))
+    step, ahead, momentum, anchor = random.uniform(0.1, 1, 4).round(2) * [1.2, 1, 0.6, 0.5]
+
+    def steps(operator, project, z):
+        old = start = z
+        for k in range(99):
+            w = z + ahead * (z - old)
+            v = z + momentum * (z - old) + anchor * (start - z) / (k + 1) - step * operator(w)
+            z, old = project(v), z
+            yield z, (v - z) / step
+
+    def method(oracle, z):
+        yield from (z for z, _ in steps(oracle.F, lambda v: oracle.J(step, v), z))
+
+    upper, worst = bounds(method, count, F=F, M=M, mu=mu)["upper"], 0
+    for _ in range(500):
+        dim, operator, project = random_problem(random, F, M, mu)
+        start = random.normal(size=dim) * random.choice([0.1, 1, 10])
+        z, element = list(itertools.islice(steps(operator, project, start), count))[-1]
+        worst = max(worst, np.linalg.norm(operator(z) + element) / np.linalg.norm(start))
+    # The problems come near enough to the bound for this to be a test of it.
+    assert upper / 4 < worst <= upper * 1.001
 
 
 def test_an_infinite_bound_gets_a_reason_and_no_number():

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,17 @@ from monobench._symbolic import Assumptions, Reading, position, run_through
 Complex = NDArray[np.complex128]
 INSTALL = "`upper` needs PEPit and Clarabel: pip install 'monobench[worst-case]'"
 _TURN = "X = z[:m]; Y = z[m:]; [re*X - im*Y, im*X + re*Y]"
+# The program's value is the square of the bound, and is solved to about 1e-8.
+_RANGE = (1e-3, 1e4)
+_ACCURACY = 1e-3
+
+
+class Upper(NamedTuple):
+    """The bound or NaN, the solver's status, and why the bound is missing."""
+
+    upper: float
+    status: str
+    reason: str
 
 
 def pepit_problem(reading: Reading, given: Assumptions, from_solution: bool = False) -> Any:  # noqa: ANN401
@@ -73,17 +84,30 @@ def _solved(pep: Any) -> tuple[float, str]:  # noqa: ANN401
     return math.sqrt(max(square, 0)) if status.startswith("optimal") else math.nan, status
 
 
-def upper(reading: Reading, given: Assumptions) -> tuple[float, str]:
-    """The bound, or NaN, and the solver's status."""
-    # A method that leaves a solution does so in proportion to ‖F(z*)‖, which nothing bounds.
-    # The solver only stalls on such a problem.
+def _leaves_a_solution(reading: Reading) -> bool:
+    """Whether a point moves from z₀ = z*, where F(z*) is not zero and M cancels it."""
     signs = [0, *(1 if answer.operator == "F" else -1 for answer in reading.answers)]
-    leaves = any(abs(answer.point @ signs) > 1e-9 for answer in reading.answers)
-    if given.M != "zero" and leaves:
+    return any(abs(answer.point @ signs) > 1e-9 for answer in reading.answers)
+
+
+def upper(reading: Reading, given: Assumptions, lower: float) -> Upper:
+    """It is never below `lower`, which is attained."""
+    # Such a method leaves in proportion to ‖F(z*)‖, which nothing bounds.
+    if given.M != "zero" and _leaves_a_solution(reading):
         residual, _ = _solved(pepit_problem(reading, given, from_solution=True))
-        if residual > 1e-3:
-            return math.nan, "unbounded"
-    return _solved(pepit_problem(reading, given))
+        if residual > _RANGE[0]:
+            return Upper(math.nan, "unbounded", "the bound is infinite")
+        reason = "it leaves a solution at which F is not zero, so there may be no bound"
+        return Upper(math.nan, "", reason)
+    bound, status = _solved(pepit_problem(reading, given))
+    least, most = _RANGE
+    if lower > most or bound > most or "unbounded" in status:
+        return Upper(math.nan, status, f"the solver is unsure of a bound above {most:g}")
+    if bound < least and lower < least:
+        return Upper(math.nan, status, f"the solver is unsure of a bound below {least:g}")
+    if not bound >= lower * (1 - _ACCURACY):
+        return Upper(math.nan, status, "the solver found no bound")
+    return Upper(max(bound, lower), status, "")
 
 
 def boundary(given: Assumptions) -> Complex:

@@ -1,6 +1,7 @@
 """Reads a method's coefficients, from a run on a problem whose answers are symbols."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +14,11 @@ from monobench._problem import Problem
 from monobench._results import MonobenchWarning, Solution
 from monobench._sweep import Choice
 
+Operator = Callable[[Vector], Vector]
+Resolvent = Callable[[float, Vector], Vector]
+
 ADAPTIVE = "it adapts or samples, so it has no fixed coefficients"
+_ORIGIN = "its steps depend on where the origin is, or it adapts, so it has no bound"
 _CLASSES = {"F": ("lipschitz", "cocoercive"), "M": ("zero", "subdifferential", "monotone")}
 
 
@@ -36,6 +41,18 @@ class Assumptions:
     def constants(self) -> dict[str, Any]:
         structure = "cocoercive" if self.F == "cocoercive" else None
         return {"lipschitz": 1.0, "structure": structure, "strong_convexity": self.mu}
+
+    def problem(self, F: Operator, J: Resolvent, start: Vector) -> Problem:
+        """One that states these assumptions. `J` is left out if M is zero."""
+        return Problem(
+            "symbols",
+            len(start),
+            F,
+            None if self.M == "zero" else J,
+            start=start,
+            subdifferential=self.M == "subdifferential",
+            **self.constants,
+        )
 
 
 class Answer(NamedTuple):
@@ -76,31 +93,26 @@ def _same(first: Vector, second: Vector) -> bool:
 
 
 class _Symbols:
-    """Each new answer is a new axis, of its own scale. z* lies on the last axis."""
+    """The start is the first axis, and each new answer is a new axis. z* is the origin."""
 
-    def __init__(self, scales: Vector, offset: float) -> None:
-        self.scales = scales
-        self.solution = offset * self._unit(len(scales) - 1)
-        self.start = self.solution + self._unit(0)
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self.start = self._unit(0)
         self.answers: list[Answer] = []
         self._questions: list[tuple[float, Vector]] = []
 
     def _unit(self, axis: int) -> Vector:
-        return np.where(np.arange(len(self.scales)) == axis, self.scales, 0.0)
-
-    def coefficients(self, z: Vector) -> Vector:
-        return np.asarray((z - self.solution) / self.scales)
+        return np.where(np.arange(self._size) == axis, 1.0, 0.0)
 
     def _answer(self, operator: str, step: float, z: Vector) -> Vector:
-        point = self.coefficients(z)
         for axis, (known_step, known) in enumerate(self._questions, 1):
-            if known_step == step and _same(known, point):
+            if known_step == step and _same(known, z):
                 return self._unit(axis)
         axis = len(self.answers) + 1
-        if axis + 1 == len(self.scales):
+        if axis + 1 == self._size:
             raise Unsupported(ADAPTIVE)
-        self._questions.append((step, point))
-        self.answers.append(Answer(operator, self.coefficients(z - step * self._unit(axis))))
+        self._questions.append((step, z))
+        self.answers.append(Answer(operator, z - step * self._unit(axis)))
         return self._unit(axis)
 
     def F(self, z: Vector) -> Vector:
@@ -111,42 +123,30 @@ class _Symbols:
 
     def reading(self, end: Vector) -> Reading:
         """Only the answers that `end` depends on, so that no probe of the driver's counts."""
-        end = self.coefficients(end)
         used = np.abs(end) > 1e-12
         for axis, answer in reversed(list(enumerate(self.answers, 1))):
             if used[axis]:
                 used |= np.abs(answer.point) > 1e-12
-        used[0] = used[-1] = True
+        used[0] = True
+        # An axis that is no answer is reached only by adding a constant.
+        if used[len(self.answers) + 1 :].any():
+            raise Unsupported(_ORIGIN)
         kept = [answer for axis, answer in enumerate(self.answers, 1) if used[axis]]
         return Reading([Answer(name, point[used]) for name, point in kept], end[used])
 
 
 def read(method: Choice, given: Assumptions, iterations: int, calls: int) -> Reading:
     """`calls` is how often it calls F in that time. Raises `Unsupported` with a reason."""
-    # Room for the resolvents too; no method has many more of those than calls of F.
-    size = 4 * (calls + iterations) + 40
-    readings = []
-    for seed, (scale, offset) in enumerate([(1, 0), (1e-3, 1), (1e3, -1)]):
-        scales = scale * np.random.default_rng(seed).uniform(-1, 1, size) ** 3 if seed else None
-        symbols = _Symbols(np.ones(size) if scales is None else scales, offset)
-        resolvent = None if given.M == "zero" else symbols.J
-        problem = Problem(
-            "symbols",
-            size,
-            symbols.F,
-            resolvent,
-            start=symbols.start,
-            subdifferential=given.M == "subdifferential",
-            **given.constants,
-        )
-        readings.append(symbols.reading(run_through(method, problem, iterations, seed).point))
-    first, *others = (np.array([*(one.point for one in r.answers), r.end]) for r in readings)
-    if not all(_same(first[:, :-1], other[:, :-1]) for other in others):
+    if method.adapts:
         raise Unsupported(ADAPTIVE)
-    if any(np.abs(other[:, -1]).max() > 1e-9 for other in others):
-        raise Unsupported("its steps depend on where the origin is, so it has no bound")
-    answers, end = readings[0]
-    return Reading([Answer(name, point[:-1]) for name, point in answers], end[:-1])
+    # Room for the resolvents too; no method has many more of those than calls of F.
+    symbols = _Symbols(4 * (calls + iterations) + 40)
+    problem = given.problem(symbols.F, symbols.J, symbols.start)
+    reading = symbols.reading(run_through(method, problem, iterations).point)
+    points = [*(answer.point for answer in reading.answers), reading.end]
+    if any(abs(point[0] - 1) > 1e-9 for point in points):
+        raise Unsupported(_ORIGIN)
+    return reading
 
 
 def position(reading: Reading, operator: str) -> int | None:

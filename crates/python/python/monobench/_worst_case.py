@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from monobench import _bounds, _native, _symbolic
+from monobench import _bounds, _native, _probes, _symbolic
 from monobench._calls import MethodLike, PathLike
 from monobench._native import ConfigError, Unsupported
 from monobench._results import MonobenchWarning
@@ -51,25 +51,26 @@ def _counts(iterations: object) -> list[int]:
 
 def _reading(method: Choice, given: Assumptions, count: int) -> _symbolic.Reading:
     calls = _bounds.run_on(method, given, np.array([0.5 + 0.5j]), count).operator_calls
-    return _symbolic.read(method, given, count, calls)
+    reading = _symbolic.read(method, given, count, calls)
+    _probes.confirm(method, given, reading, count)
+    return reading
 
 
-def _upper(method: Choice, given: Assumptions, count: int, calls: int) -> Table:
+def _upper(method: Choice, given: Assumptions, count: int, calls: int, lower: float) -> Table:
     too_large = {"reason": f"`upper` is solved up to {MAX_ANSWERS} values of F and M"}
     if calls > 2 * MAX_ANSWERS:
         return too_large
     reading = _symbolic.read(method, given, count, calls)
     if len(reading.answers) > MAX_ANSWERS:
         return too_large
+    _probes.confirm(method, given, reading, count)
     try:
-        bound, status = _bounds.upper(reading, given)
+        return _bounds.upper(reading, given, lower)._asdict()
     except ImportError:
         warnings.warn(_bounds.INSTALL, MonobenchWarning, stacklevel=4)
         return {"reason": _bounds.INSTALL}
     except Unsupported as error:
         return {"reason": str(error)}
-    failure = "the bound is infinite" if "unbounded" in status else "the solver found no bound"
-    return {"upper": bound, "status": status, "reason": failure if math.isnan(bound) else ""}
 
 
 def _rows(method: Choice, given: Assumptions, counts: list[int], solves: bool) -> list[Table]:
@@ -94,7 +95,7 @@ def _rows(method: Choice, given: Assumptions, counts: list[int], solves: bool) -
             raise Unsupported(ADAPTIVE)
         row |= {"operator_calls": alone.operator_calls, "lower": attained, "lambda": worst[0]}
         if solves:
-            row |= _upper(method, given, count, alone.operator_calls)
+            row |= _upper(method, given, count, alone.operator_calls, attained)
     return rows
 
 
