@@ -16,6 +16,7 @@ mod oracle;
 mod outcome;
 mod problem;
 mod sweep;
+mod worker;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
@@ -29,8 +30,10 @@ mod native {
     use crate::oracle::PythonOracle;
     #[pymodule_export]
     use crate::sweep::{
-        ConfigError, check, compute_batch, is_builtin, load, main, merge, methods, run, takes_array,
+        ConfigError, check, is_builtin, load, main, merge, methods, run, takes_array,
     };
+    #[pymodule_export]
+    use crate::worker::Worker;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

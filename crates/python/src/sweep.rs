@@ -86,7 +86,7 @@ fn metric(
 }
 
 impl Sweep<'_> {
-    fn config(self, py: Python) -> PyResult<Config> {
+    pub fn config(self, py: Python) -> PyResult<Config> {
         let mut registry = hosted(py)?;
         for (name, definition, version) in self.problems {
             registry = registry
@@ -161,20 +161,6 @@ pub(crate) fn run<'py>(
     options.shard = execution.shard;
     options.no_report = !execution.report;
     results(py, Listener::new(session)?, |listener| monobench::run(config, &options, listener))
-}
-
-/// Computes the runs with these keys for another process, and returns their records.
-#[pyfunction]
-pub(crate) fn compute_batch(
-    py: Python,
-    sweep: Sweep,
-    session: &Bound<PyAny>,
-    batch: Vec<String>,
-    scratch: PathBuf,
-) -> PyResult<Vec<(String, Vec<u8>)>> {
-    let config = sweep.config(py)?;
-    let listener = Listener::new(session)?;
-    raised(py.detach(|| monobench::compute_batch(config, &batch, &scratch, &listener)))
 }
 
 #[pyfunction]

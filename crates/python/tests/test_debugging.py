@@ -1,4 +1,4 @@
-"""Exceptions, messages, progress, other processes and leaving."""
+"""Exceptions, messages, progress and leaving."""
 
 import bdb
 import pydoc
@@ -7,10 +7,8 @@ import sys
 import time
 import traceback
 
-import joblib
 import monobench as mb
 import numpy as np
-import pandas as pd
 import pytest
 from conftest import B, my_eg, run, spiral
 
@@ -122,39 +120,6 @@ def test_a_compilation_is_not_timed_but_a_factorisation_is():
 
     once, always = method(True), method(False)
     assert once.seconds < 0.5 <= always.seconds and once.iterations == always.iterations == 10
-
-
-@pytest.mark.parametrize("backend", ["loky", "threading"])
-def test_processes_give_the_results_of_one(backend):
-    scale = 0.5
-
-    @mb.problem
-    def game(rng):
-        c = rng.normal(size=2)
-        return spiral(operator=lambda z: scale * B @ z + c if c[0] > 0 else 1 // 0)
-
-    @mb.method
-    def noisy(oracle, z):
-        while True:
-            yield (z := z - 0.1 * oracle.rand() * oracle.F(z))
-
-    sweep = {
-        "problems": [game, "rotation"],
-        "methods": [noisy, "eg"],
-        "seeds": 6,
-        "max_iterations": 30,
-    }
-    one = run(**sweep)
-    with joblib.parallel_config(backend=backend):
-        two = run(**sweep, processes=2, out="two")
-    for name in ("runs", "traces"):
-        frames = (
-            getattr(results, name).drop(columns=["seconds", "message"], errors="ignore")
-            for results in (one, two)
-        )
-        pd.testing.assert_frame_equal(*frames)
-    assert one.errors.keys() == two.errors.keys() and one.errors
-    assert all(isinstance(error, ZeroDivisionError) for error in two.errors.values())
 
 
 @pytest.mark.parametrize(

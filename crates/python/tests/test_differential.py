@@ -3,6 +3,7 @@
 import functools
 import os
 import shutil
+import warnings
 
 import model
 import monobench as mb
@@ -83,6 +84,14 @@ def compare(seed, **options):
 def test_a_run_equals_the_models(part):
     for seed in range(part, CASES, PARTS):
         compare(seed)
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_a_run_in_another_process_equals_the_models(part):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "`processes` is not used")
+        for seed in range(part, CASES // 30, 2):
+            compare(seed, processes=2)
 
 
 def test_the_cases_end_in_every_way():

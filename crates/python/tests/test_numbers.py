@@ -213,4 +213,4 @@ def test_an_unaligned_array_is_read():
 def test_a_complex_operator_is_refused_as_complex():
     operator = scipy.sparse.linalg.aslinearoperator(np.array([[1, 2j], [3, 4]]))
     with pytest.raises(ValueError, match="must be real"):
-        mb.solve("eg", mb.Problem.saddle("complex", 2, coupling=operator))
+        mb.solve("eg", mb.Problem("complex", 2, coupling=operator))

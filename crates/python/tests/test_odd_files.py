@@ -80,7 +80,7 @@ def test_odd_frames_against_pandas(seed):
 
 
 def labelled_frame(random, array):
-    """With labels that are numbers too, as pandas leaves them after shuffling, joining and resetting."""
+    """With labels that are numbers too, as pandas leaves them after shuffling and joining."""
     height, width = array.shape
     frame = pd.DataFrame(array)
     if random.random() < 0.5:

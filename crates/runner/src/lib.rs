@@ -64,3 +64,5 @@ pub use report::{Datum, Sheet, Table};
 pub use config::Overrides;
 #[doc(hidden)]
 pub use report::{Curves, export_figure, export_table};
+#[doc(hidden)]
+pub use run::{RunName, Worker};

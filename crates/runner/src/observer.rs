@@ -35,6 +35,7 @@ pub trait Observer: Sync {
 
     /// Has each batch of interpreted runs computed by [`compute_batch`](crate::compute_batch) in
     /// another process, and passes each pair that it returns to `accept`, until that says no.
+    /// A run that it does not return is then computed in this process.
     fn delegate(&self, _batches: Vec<Vec<String>>, _accept: &mut dyn FnMut(&str, &[u8]) -> bool) {}
 
     /// All pending runs have ended.

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from monobench import _native
 from monobench._factory import Factory
+from monobench._leaving import inside_native_code
 from monobench._method import Method
 from monobench._problem import Problem
 from monobench._results import Check, MonobenchWarning, Results, Solution
-from monobench._session import Session, inside_native_code
+from monobench._session import Session
 from monobench._sweep import Choice, Sweep, is_config
 
 PathLike = str | os.PathLike[str]
@@ -82,7 +83,7 @@ def run(
         version: A version for all Python parts.
         errors: With "keep", an exception fails its own run, and is kept in `Results.errors`. With
             "raise" it ends the sweep, and is raised here with its frames.
-        processes: How many compute the runs with a Python part, through joblib; -1 for all cores.
+        processes: How many compute the runs with a Python part; -1 for all cores.
         progress: Whether to show a bar; by default in a terminal or notebook, after half a second.
         **keys: Any key of a config, such as `seeds` and `tolerances`. `metric`, `trace` and the
             values of `metrics` may be functions of the point, or a `Metric`.
@@ -106,7 +107,7 @@ def run(
         delegates=_delegates(processes),
     )
     results = Results(session.run())
-    _warn(results.warnings)
+    _warn(text for text in results.warnings if text not in session.warned)
     return results
 
 

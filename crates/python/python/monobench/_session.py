@@ -1,47 +1,19 @@
 """One call of `run` while it is under way: its progress, its errors and its other processes."""
 
-import atexit
-import contextlib
 import importlib.util
-import pickle
 import sys
-import tempfile
-import threading
-import traceback
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from monobench import _native
+from monobench._leaving import inside_native_code
+from monobench._results import MonobenchWarning
 from monobench._sweep import Sweep
 
 RunKey = tuple[str, str, int]
-_SECONDS_TO_STOP = 10
-
-_threads_inside: list[int] = []
-_has_left = threading.Condition()
-
-
-@contextlib.contextmanager
-def inside_native_code() -> Iterator[None]:
-    """Makes the interpreter wait at exit, as ending a thread inside Rust aborts it."""
-    with _has_left:
-        _threads_inside.append(threading.get_ident())
-    try:
-        yield
-    finally:
-        with _has_left:
-            _threads_inside.remove(threading.get_ident())
-            _has_left.notify_all()
-
-
-@atexit.register
-def _stop_other_threads() -> None:
-    with _has_left:
-        if _threads_inside:
-            _native.stop_all()
-            _has_left.wait_for(lambda: not _threads_inside, _SECONDS_TO_STOP)
 
 
 def _is_watched() -> bool:
@@ -69,6 +41,8 @@ class Session:
     delegates: int = 0
     keeps_history: bool = False
     errors: dict[RunKey, BaseException] = field(default_factory=dict)
+    # The warnings that could not wait for the end of the sweep.
+    warned: list[str] = field(default_factory=list)
     _runs: Any = None
     _references: dict[str, Any] = field(default_factory=dict)
 
@@ -76,7 +50,8 @@ class Session:
         """Returns the fields of a `Results`."""
         try:
             with inside_native_code():
-                return _native.run(self.sweep, self) | {"errors": self.errors}
+                fields = _native.run(self.sweep, self)
+            return fields | {"errors": self.errors, "warnings": self.warned + fields["warnings"]}
         finally:
             for bar in [*self._references.values(), self._runs]:
                 if bar is not None:
@@ -110,35 +85,12 @@ class Session:
         self.errors[key] = error
 
     def delegate(self, batches: list[list[str]]) -> Iterator[tuple[str, bytes]]:
-        """The records of `batches`, as other processes finish them."""
-        import joblib
+        """The records of `batches`, as other processes finish them; none if those are unfit."""
+        from monobench._delegation import Unfit, delegated
 
-        sweep = self.sweep.from_any_folder()
-        tasks = [joblib.delayed(_compute)(sweep, batch, self.raises) for batch in batches]
+        keys = [key for batch in batches for key in batch]
         try:
-            pool = joblib.Parallel(self.delegates, batch_size=1, return_as="generator_unordered")
-        except ValueError:  # Not every back end can return results as they come.
-            pool = joblib.Parallel(self.delegates, batch_size=1)
-        for records, errors in pool(tasks):
-            self.errors |= errors
-            yield from records
-
-
-def _portable(error: BaseException) -> BaseException:
-    """Its frames stay behind, so it takes their text along."""
-    frames = "".join(traceback.format_exception(error))
-    try:
-        copy: BaseException = pickle.loads(pickle.dumps(error))
-    except Exception:
-        copy = RuntimeError(repr(error))
-    copy.add_note(f"In another process:\n{frames}")
-    return copy
-
-
-def _compute(
-    sweep: Sweep, batch: list[str], raises: bool
-) -> tuple[list[tuple[str, bytes]], dict[RunKey, BaseException]]:
-    session = Session(sweep, raises=raises)
-    with tempfile.TemporaryDirectory() as scratch, inside_native_code():
-        records = _native.compute_batch(sweep, session, batch, scratch)
-    return records, {key: _portable(error) for key, error in session.errors.items()}
+            yield from delegated(self.sweep, keys, self.delegates, self.failed)
+        except Unfit as cause:
+            self.warned.append(f"`processes` is not used, and all runs go one at a time: {cause}")
+            warnings.warn(self.warned[-1], MonobenchWarning, stacklevel=4)

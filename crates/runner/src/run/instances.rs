@@ -82,6 +82,17 @@ impl<'a> Instances<'a> {
         })
     }
 
+    /// For one run, whose instance may be `prepared` already. [`Instances::into_kept`] gives it back.
+    pub(super) fn keeping(plan: &'a Plan, id: InstanceId, prepared: Option<Arc<Prepared>>) -> Self {
+        let slot = Slot { built: None, prepared, runs_left: usize::MAX };
+        Self { plan, slots: [(id, Mutex::new(slot))].into(), dims: BTreeMap::new() }
+    }
+
+    pub(super) fn into_kept(self) -> Option<Arc<Prepared>> {
+        let slot = self.slots.into_values().next()?;
+        slot.into_inner().unwrap_or_else(PoisonError::into_inner).prepared
+    }
+
     /// The instance of `run`. Call once for each run.
     pub(super) fn take(&self, run: &RunRef, workshop: &Workshop) -> Result<Arc<Prepared>> {
         let id = instance_id(self.plan, run);

@@ -23,9 +23,11 @@ mod task;
 mod tracer;
 mod trails;
 mod vetting;
+mod worker;
 mod yardstick;
 
 pub(crate) use gauge::{Gauge, Reading};
 pub(crate) use instances::Instances;
 pub(crate) use scheduler::{Occasion, execute};
 pub(crate) use task::Task;
+pub use worker::{RunName, Worker};

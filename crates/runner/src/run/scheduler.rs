@@ -109,17 +109,30 @@ impl Scheduler<'_> {
         );
     }
 
-    /// Computes and stores `run`, unless `is_stopped` by then.
-    fn complete(&self, run: &RunRef, threads: usize, is_stopped: impl Fn() -> bool) -> Result<()> {
+    /// The record of `run`, unless `is_stopped` by then.
+    fn attempt(
+        &self,
+        run: &RunRef,
+        threads: usize,
+        is_stopped: impl Fn() -> bool,
+    ) -> Result<Record> {
         let computed = Halt::catch(|| self.compute(run, threads, &is_stopped))
             .inspect_err(|halt| self.tell_of(run, halt));
         ensure!(!is_stopped(), Interrupted);
-        self.keep(run, computed.unwrap_or_else(|halt| Ok(Record::halted(&halt)))?, threads)
+        computed.unwrap_or_else(|halt| Ok(Record::halted(&halt)))
+    }
+
+    /// As [`Scheduler::attempt`], on this thread and under the interpreter's lock.
+    fn attempt_alone(&self, run: &RunRef) -> Result<Record> {
+        let mut outcome = Err(Interrupted.into());
+        let is_stopped = || self.observer.is_interrupted();
+        self.observer.interpret(&mut || outcome = self.attempt(run, 1, is_stopped));
+        outcome
     }
 
     /// Has other processes compute `runs`, in batches that are small enough to keep all busy, unless
-    /// each batch may have to compute a reference solution.
-    fn delegate(&self, runs: &[&RunRef]) -> Result<()> {
+    /// each batch may have to compute a reference solution. Leaves in `runs` those that none returned.
+    fn delegate(&self, runs: &mut Vec<&RunRef>) -> Result<()> {
         let may_need_reference = |measure: &Measure| {
             matches!(
                 measure.builtin(),
@@ -150,11 +163,7 @@ impl Scheduler<'_> {
         });
         outcome?;
         ensure!(!self.observer.is_interrupted(), Interrupted);
-        ensure!(
-            waiting.is_empty(),
-            "the other processes returned no result for {} runs",
-            waiting.len()
-        );
+        runs.retain(|run| waiting.contains_key(run.key.as_str()));
         Ok(())
     }
 
@@ -177,7 +186,10 @@ impl Scheduler<'_> {
         let (next, (sender, ends)) = (AtomicUsize::new(0), channel());
         let work = || {
             let mut queue = std::iter::from_fn(|| runs.get(next.fetch_add(1, Relaxed)));
-            queue.try_for_each(|run| self.complete(run, threads, || self.stop.load(Relaxed)))
+            let is_stopped = || self.stop.load(Relaxed);
+            queue.try_for_each(|run| {
+                self.keep(run, self.attempt(run, threads, is_stopped)?, threads)
+            })
         };
         std::thread::scope(|scope| {
             for sender in vec![sender; self.plan.sweep.provenance.jobs.min(runs.len())] {
@@ -203,6 +215,18 @@ impl Scheduler<'_> {
             }
         })
     }
+}
+
+/// Computes one run, and stores nothing but a reference solution.
+pub(super) fn compute_alone(
+    plan: &Plan,
+    run: &RunRef,
+    instances: &Instances,
+    store: &Store,
+    observer: &dyn Observer,
+) -> Result<Record> {
+    let stop = AtomicBool::new(false);
+    Scheduler { plan, instances, store, observer, occasion: 0, stop }.attempt_alone(run)
 }
 
 /// Computes and stores `runs`. Stops early only if a result cannot be
@@ -234,13 +258,10 @@ pub(crate) fn execute(
     let is_alone = |run: &&RunRef| plan.is_interpreted(run) || observer.iterate_sink().is_some();
     let (mut interpreted, compiled): (Vec<_>, Vec<_>) = runs.into_iter().partition(is_alone);
     if observer.delegates() > 0 && !interpreted.is_empty() {
-        scheduler.delegate(&std::mem::take(&mut interpreted))?;
+        scheduler.delegate(&mut interpreted)?;
     }
     for run in interpreted {
-        let mut outcome = Ok(());
-        observer
-            .interpret(&mut || outcome = scheduler.complete(run, 1, || observer.is_interrupted()));
-        outcome?;
+        scheduler.keep(run, scheduler.attempt_alone(run)?, 1)?;
     }
     scheduler.in_parallel(&compiled, occasion.threads)
 }

@@ -1,0 +1,138 @@
+"""Where tasks run: in processes that are started for one sweep, or on a back end of joblib."""
+
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from dataclasses import dataclass
+from typing import Any
+
+import joblib
+from joblib.externals.loky import ProcessPoolExecutor
+
+from monobench import _native
+from monobench._leaving import inside_native_code
+from monobench._snapshot import Snapshot
+
+Task = Callable[[_native.Worker, str], Any]
+_THREAD_LIMITS = ["OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR"]
+# Each thread has a copy of the sweep, so that no two share an array.
+_own = threading.local()
+
+
+@dataclass
+class Death:
+    """Stands for the result of a task whose process ended."""
+
+    cause: str
+
+
+def _perform(snapshot: Snapshot | None, task: Task, key: str) -> tuple[str, Any]:
+    """Without a snapshot, this is for the sweep of the last task."""
+    with inside_native_code():
+        if snapshot is not None and getattr(_own, "token", None) != snapshot.token:
+            _own.worker = _native.Worker(snapshot.restore(), snapshot.scratch)
+            _own.token = snapshot.token
+        return key, task(_own.worker, key)
+
+
+def _leave_ctrl_c_to_the_caller() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _cause_of(error: BaseException) -> str:
+    _, _, codes = str(error).partition("exit codes of the workers are {")
+    return codes.partition("}")[0] or "no exit code"
+
+
+class FreshProcesses:
+    """Each process has an executor of its own, so that its death concerns one task alone."""
+
+    def __init__(self, snapshot: Snapshot, count: int) -> None:
+        self._snapshot = snapshot
+        share = str(max(joblib.cpu_count() // count, 1))
+        names = [f"{library}_NUM_THREADS" for library in _THREAD_LIMITS]
+        self._limits = {name: os.environ.get(name, share) for name in names}
+        self._executors = [self._start() for _ in range(count)]
+        self._informed: set[int] = set()
+
+    def _start(self) -> Any:  # noqa: ANN401
+        executor = ProcessPoolExecutor(1, initializer=_leave_ctrl_c_to_the_caller, env=self._limits)
+        # Any task starts the process, so that all of them start at once.
+        executor.submit(_leave_ctrl_c_to_the_caller)
+        return executor
+
+    def _submit(self, index: int, task: Task, key: str) -> Future[Any]:
+        snapshot = None if index in self._informed else self._snapshot
+        self._informed.add(index)
+        try:
+            future: Future[Any] = self._executors[index].submit(_perform, snapshot, task, key)
+        except BrokenExecutor as error:
+            future = Future()
+            future.set_exception(error)
+        return future
+
+    def _result(self, index: int, future: Future[Any]) -> object:
+        try:
+            return future.result()[1]
+        except BrokenExecutor as error:
+            self._executors[index].shutdown(kill_workers=True)
+            self._executors[index] = self._start()
+            self._informed.remove(index)
+            return Death(_cause_of(error))
+
+    def map(self, task: Task, keys: list[str]) -> Iterator[tuple[str, Any]]:
+        """Each key with its result, as these come."""
+        # Neighbours share an instance, so each process takes a stretch, and then helps another.
+        size = -(-len(keys) // len(self._executors))
+        shares = [deque(keys[i * size : (i + 1) * size]) for i in range(len(self._executors))]
+        busy: dict[Future[Any], tuple[int, str]] = {}
+
+        def feed(index: int) -> None:
+            if longest := max(shares, key=len):
+                key = shares[index].popleft() if shares[index] else longest.pop()
+                busy[self._submit(index, task, key)] = index, key
+
+        for index in range(len(shares)):
+            feed(index)
+        while busy:
+            # With a timeout, a signal is also noticed if another thread receives it.
+            for future in wait(busy, 0.1, FIRST_COMPLETED).done:
+                index, key = busy.pop(future)
+                result = self._result(index, future)
+                feed(index)
+                yield key, result
+
+    def close(self) -> None:
+        for executor in self._executors:
+            executor.shutdown(kill_workers=True)
+
+
+class ChosenBackend:
+    """That of `joblib.parallel_config`, such as Dask's."""
+
+    def __init__(self, snapshot: Snapshot, count: int) -> None:
+        self._snapshot = snapshot
+        self._count = count
+
+    def map(self, task: Task, keys: list[str]) -> Iterator[tuple[str, Any]]:
+        try:
+            pool = joblib.Parallel(self._count, batch_size=1, return_as="generator_unordered")
+        except ValueError:  # Not every back end can return results as they come.
+            pool = joblib.Parallel(self._count, batch_size=1)
+        yield from pool(joblib.delayed(_perform)(self._snapshot, task, key) for key in keys)
+
+    def close(self) -> None:
+        """The back end is the user's."""
+
+
+Pool = FreshProcesses | ChosenBackend
+
+
+def start(snapshot: Snapshot, processes: int, tasks: int) -> Pool:
+    backend, _ = joblib.parallel.get_active_backend()
+    if isinstance(backend, joblib.parallel.LokyBackend):
+        return FreshProcesses(snapshot, min(processes, tasks))
+    return ChosenBackend(snapshot, processes)
