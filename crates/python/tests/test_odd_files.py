@@ -150,6 +150,12 @@ def test_a_title_over_whole_numbers_takes_no_column_away():
     assert len(point) == 6 and "`index = true`" in said
 
 
+def test_a_program_without_blanks_has_differences():
+    bounds = "Bounds\n 0<=y<=4\n -5<=z<=9\nEnd\n"
+    Path("c.lp").write_text("Minimize\n obj: x-y\nSubject To\n c: x-z>=1\n" + bounds)
+    assert_optimum("c.lp", -4)
+
+
 @pytest.mark.parametrize("plus", [" + ", "+"])
 def test_names_that_all_end_in_a_hyphen_and_a_number_are_not_misread_silently(plus):
     program = "Maximize\n 2 f_3-4 + f_4-7\nSubject To\n c: f_3-4 + f_4-7 <= 9\n d: f_3-4 <= 2\nEnd"

@@ -35,7 +35,12 @@ pub(super) fn check(tokens: &[Token], remarks: &mut Remarks) -> Result<()> {
     }
     let is_spaced = |three: &[Token]| {
         matches!(three[1].symbol, Symbol::Mark('+' | '-'))
-            && matches!(three[0].symbol, Symbol::Name | Symbol::Number)
+            && match three[0].symbol {
+                Symbol::Name => true,
+                // A number that ends a line may end its bound or constraint too.
+                Symbol::Number => three[0].line == three[1].line,
+                _ => false,
+            }
             && !touches(&three[0], &three[1])
     };
     let has_blanks = threes().any(is_spaced) && !threes().any(|three| is_tight(three, '+'));
