@@ -91,6 +91,7 @@ def labelled_frame(random, array):
         joined,
         [f"c{j}" for j in range(width)],
         pd.MultiIndex.from_arrays([["X"] * (width - 1) + ["y"], joined]),
+        pd.MultiIndex.from_arrays([["X"] * (width - 1) + ["y"], np.arange(width) + 0.5]),
         pd.MultiIndex.from_arrays([[0] * (width - 1) + [1], joined]),
     ]
     indices = [
@@ -99,7 +100,7 @@ def labelled_frame(random, array):
         random.choice(1000, height, replace=False),
         np.arange(height) % 3,
     ]
-    return frame.set_axis(headers[random.integers(5)], axis=1).set_axis(indices[random.integers(4)])
+    return frame.set_axis(headers[random.integers(6)], axis=1).set_axis(indices[random.integers(4)])
 
 
 def read_and_said(path, **keys):
@@ -144,10 +145,30 @@ def test_a_header_that_is_one_name_short_stands_over_row_names(corner, keys):
     np.testing.assert_allclose(read_and_said("t.txt", **keys)[0], clean)
 
 
-def test_a_title_over_whole_numbers_takes_no_column_away():
-    Path("t.txt").write_text("payoff matrix\n1 2 3\n4 -5 6\n7 8 -9\n")
-    point, said = read_and_said("t.txt")
-    assert len(point) == 6 and "`index = true`" in said
+@pytest.mark.parametrize(
+    ("text", "keys", "shape"),
+    [
+        ("payoff matrix\n1 2 3\n4 -5 6\n7 8 -9\n", {}, (3, 3)),
+        ("Matrix\n2 1\n1 3\n", {}, (2, 2)),
+        ("Payoffs\n0.1,0.2\n1.5,2\n3.5,1\n", {"header": True}, (2, 2)),
+        ("Two words\n400.5 500.5 600.5\n1.5 2 3\n3.5 1 0\n", {"header": True}, (2, 3)),
+    ],
+)
+def test_a_title_takes_no_row_or_column_away(text, keys, shape):
+    Path("t.txt").write_text(text)
+    assert len(read_and_said("t.txt", **keys)[0]) == sum(shape)
+
+
+def test_a_line_of_sizes_is_no_header():
+    Path("t.txt").write_text("3 3\n1.5 2.5 3.5\n4.5 0.5 6.5\n7.5 8.5 0.5\n")
+    assert read_and_said("t.txt")[0] is None
+
+
+@pytest.mark.parametrize(("rows", "replace", "kind"), [(30, True, float), (1000, False, int)])
+def test_an_index_of_sampled_rows_without_a_header_is_named(rows, replace, kind):
+    frame = pd.DataFrame(draw(0, (rows, 3)).astype(kind))
+    frame.sample(frac=1, replace=replace, random_state=0).to_csv("t.csv", header=False)
+    assert "`index = true`" in read_and_said("t.csv")[1]
 
 
 def test_a_program_without_blanks_has_differences():

@@ -9,6 +9,9 @@ use std::collections::BTreeSet;
 /// In order of preference.
 pub(super) const TARGET_NAMES: [&str; 5] = ["response", "class", "label", "target", "y"];
 
+/// So many whole numbers of data are rarely all different.
+const MANY_ROWS: usize = 100;
+
 pub(super) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
@@ -69,12 +72,25 @@ pub(super) fn are_distinct_numbers(body: &[Row], j: usize) -> bool {
     body.len() > 1 && labels.is_some_and(|labels| labels.len() == body.len())
 }
 
-/// Whether the first column may be the numbers of the rows: they count, perhaps shuffled, or are
-/// distinct and whole beside numbers that are not.
-pub(super) fn may_number_rows(body: &[Row]) -> bool {
-    let is_small = |cell: &String| cell.parse().is_ok_and(|label: usize| label <= body.len());
-    let stands_out = || column(body, 0).all(is_small) || columns_with_points(body) > 0;
-    counts_in_runs(column(body, 0)) || (are_distinct_numbers(body, 0) && stands_out())
+/// Whether the first column is plainly the numbers of the rows: they count, or are distinct and
+/// whole beside numbers that are not.
+pub(super) fn numbers_rows(body: &[Row]) -> bool {
+    let is_counted =
+        body.len() > 1 && [0, 1].iter().any(|&first| counts_from(first, column(body, 0)));
+    is_counted
+        || counts_in_runs(column(body, 0))
+        || (are_distinct_numbers(body, 0) && columns_with_points(body) > 0)
+}
+
+/// Whether it may be, once the rows have been shuffled, joined or drawn with replacement. A column
+/// that `has_name` needs more to be doubted.
+pub(super) fn may_number_rows(body: &[Row], has_name: bool) -> bool {
+    let labels: Option<BTreeSet<usize>> = column(body, 0).map(|cell| cell.parse().ok()).collect();
+    let Some(labels) = labels else { return false };
+    let is_shuffled = labels.len() == body.len()
+        && (labels.last() <= Some(&body.len()) || body.len() >= MANY_ROWS);
+    let is_varied = labels.len() > 2 && 3 * labels.len() >= body.len();
+    numbers_rows(body) || is_shuffled || (is_varied && !has_name && columns_with_points(body) > 0)
 }
 
 /// Whether a row above the data is a title, a header or a row of units. One that is mostly numbers
@@ -152,7 +168,8 @@ pub(super) fn numeric_header(first: &Row, below: &[Row]) -> Option<Guess> {
         return None;
     }
     // pandas shows no name above an index between blanks, so a row that is one cell short is no data.
-    let is_short = first.cells.len() + 1 == below.last()?.cells.len();
+    let last = &below.last()?.cells;
+    let is_short = first.cells.len() + 1 == last.len() && last[0].parse::<u64>().is_ok();
     let is_header =
         (is_ordered && are_years(&values) && !are_years(&next)) || (may_number && is_short);
     let has_no_points = first.cells.iter().all(|cell| !cell.contains(['.', ',']));

@@ -3,7 +3,7 @@
 use super::cells::{comment_above, is_label, is_number, is_word};
 use super::headings::{
     Guess, Row, TARGET_NAMES, are_distinct_numbers, counting_header, counts_from, is_heading,
-    may_number_columns, may_number_rows, numeric_header,
+    may_number_columns, may_number_rows, numbers_rows, numeric_header,
 };
 use super::options::{Expected, Header, Options};
 use super::records::Dialect;
@@ -86,7 +86,9 @@ fn has_blank_corner(row: &Row, below: &[Row]) -> bool {
 
 /// Whether the first column of `body` looks like the names or the numbers of the rows.
 fn has_row_labels(body: &[Row], is_text: &[bool]) -> bool {
-    is_text.first() == Some(&true) || may_number_rows(body)
+    // A further header lacks the label too.
+    let headers = body.iter().take_while(|row| row.cells.len() + 1 == is_text.len()).count();
+    is_text.first() == Some(&true) || numbers_rows(&body[headers..])
 }
 
 impl Layout {
@@ -121,19 +123,17 @@ impl Layout {
             // A title such as `Run 3 of 2024`, split at blanks, holds numbers; its width gives it away.
             let is_title = cells.len() != width && is_word(&cells[0]) && !below.is_empty();
             if is_title || is_heading(cells, &self.is_text, headers > 0) {
-                let may_lack_corner = options.header != Header::Unknown
-                    || (width > 2 && self.dialect.separator.is_some())
-                    || has_row_labels(below, &self.is_text);
-                headers += usize::from(
-                    cells.len() == width || (cells.len() + 1 == width && may_lack_corner),
-                );
+                let is_short = cells.len() + 1 == width;
+                let is_header =
+                    cells.len() == width || (is_short && self.lacks_corner(row, below, options));
+                headers += usize::from(is_header);
                 continue;
             }
             let is_header = match (options.header, headers) {
                 (Header::Rows(stated), _) => headers < stated,
                 (Header::AtLeastOne, 0) => true,
                 (_, 0) => self.is_first_header(text, row, below, options)?,
-                _ => self.is_further_header(row, below, headers),
+                _ => self.is_further_header(&rows[count - 1], row, below, headers),
             };
             if !is_header {
                 return Ok(count);
@@ -141,6 +141,19 @@ impl Layout {
             headers += 1;
         }
         Ok(rows.len())
+    }
+
+    /// Whether a heading that is one cell short is a header over row labels, and no title.
+    fn lacks_corner(&mut self, row: &Row, below: &[Row], options: Options) -> bool {
+        let has_blanks = self.dialect.separator.is_none();
+        let lacks = options.index == Some(true)
+            || (self.is_text.len() > 2 && !has_blanks)
+            || (options.index.is_none() && has_row_labels(below, &self.is_text));
+        let is_above_numbers = below.first().is_some_and(|next| is_number(&next.cells[0]));
+        if !lacks && has_blanks && is_above_numbers && options.index.is_none() {
+            self.notes.push(format!("line {} has one word fewer than the rows have values, and is read as a title; if the first column names the rows, set `index = true`", row.line));
+        }
+        lacks
     }
 
     /// For a first row that holds numbers.
@@ -189,8 +202,10 @@ impl Layout {
     }
 
     /// For a row of numbers under so many `headers`. Only the lack of a row label settles that it is one too.
-    fn is_further_header(&mut self, row: &Row, below: &[Row], headers: usize) -> bool {
-        if !may_number_columns(row, below) {
+    fn is_further_header(&mut self, above: &Row, row: &Row, below: &[Row], headers: usize) -> bool {
+        // pandas repeats a name over all columns of its group.
+        let has_groups = above.cells.windows(2).any(|pair| pair[0] == pair[1] && is_word(&pair[0]));
+        if !has_groups && !may_number_columns(row, below) {
             return false;
         }
         let lacks_label = has_blank_corner(row, below) || row.cells.len() + 1 == self.is_text.len();
@@ -226,12 +241,13 @@ impl Layout {
         let (width, first) = (self.is_text.len(), &body[0]);
         let raw = text.lines().nth(first.line - 1).unwrap_or("").trim();
         // R writes no name above its row names, nor does pandas show one between blanks.
-        let is_sure_of_header = options.header != Header::Unknown
-            || headings.last().is_some_and(|row| row.cells.iter().all(|cell| is_number(cell)));
+        let is_numeric_header = |row: &Row| {
+            row.cells.len() + 1 == width && row.cells.iter().all(|cell| is_number(cell))
+        };
         let has_row_names = options.index.unwrap_or_else(|| {
             has_row_labels(body, &self.is_text)
                 || (raw.starts_with('"') && !raw.ends_with('"'))
-                || (is_sure_of_header && self.dialect.separator.is_none())
+                || headings.last().is_some_and(is_numeric_header)
         });
         let fits = |row: &&Row| {
             row.cells.len() == width || (has_row_names && row.cells.len() + 1 == width)
@@ -281,10 +297,6 @@ impl Layout {
                     ),
                 ));
             }
-        } else if let Some(last) = headings.last().filter(|row| row.cells.len() + 1 == width) {
-            if options.index.is_none() && options.header == Header::Unknown {
-                self.notes.push(format!("line {} has one word fewer than the rows have values, and is read as a title; if the first column names the rows, set `index = true`", last.line));
-            }
         } else if headings.is_empty() && options.header != Header::Rows(0) {
             let is_header = |cells: &Vec<String>| {
                 cells.len() == width
@@ -332,7 +344,7 @@ impl Layout {
         self.is_index[0] |= options.index == Some(true) || (is_too_wide && is_counted);
         let is_settled =
             self.is_index[0] || height == self.is_index.len() || options.columns.is_some();
-        if may_number_rows(body) && body.len() > 2 && !is_settled {
+        if may_number_rows(body, !self.names.is_empty()) && body.len() > 2 && !is_settled {
             self.notes.push("the first column may number the rows, and is read as data; if it is an index, set `index = true`, and else `index = false`".into());
         }
     }
