@@ -133,9 +133,10 @@ def adapting(rule):
     """A gradient method whose step changes by the factor `rule(value, earlier value)`."""
 
     def method(oracle, z):
-        step, old = 1.0, oracle.F(z)
+        step, old = 1.0, None
         while True:
             value = oracle.F(z)
+            old = value if old is None else old
             step *= rule(value, old)
             z, old = oracle.J(step, z - step * value), value
             yield z
@@ -154,6 +155,8 @@ RULES = {
     "tiny": lambda f, _: 0.5 if 0 < np.linalg.norm(f) < 1e-14 else 1,
     "fast": lambda f, old: 2 if np.linalg.norm(f) < 0.3 * np.linalg.norm(old) else 1,
     "dimension": lambda f, _: 1 if len(f) > 2 else 0.5,
+    "large dimension": lambda f, _: 1 if len(f) < 1000 else 2,
+    "kink": lambda f, old: 4 if f is not old and (f == old).all() and f.any() else 1,
 }
 
 
@@ -186,6 +189,14 @@ def test_an_upper_bound_is_accurate_or_missing(step, keys, counts, exact):
     assert 1 < len(given) < len(table) and (given["upper"] >= given["lower"]).all()
     assert list(given["upper"]) == pytest.approx(list(exact(given["iterations"])), rel=0.01)
     assert table["reason"][table["upper"].isna()].str.contains("solver is unsure").all()
+
+
+def test_a_table_of_steps_is_fixed_and_a_finite_difference_is_too_ill_conditioned():
+    silver = {"name": "s", "init": "h = [1.414, 2, 1.414]", "update": "z = z - h[k % 3]*F(z)"}
+    row = bounds(silver, 3, F="cocoercive", M="zero")
+    assert row["lower"] <= row["upper"] < 1
+    difference = {"name": "d", "update": "a = F(z); z = z - a/2 - 3e5*(F(z - 1e-6*a) - a)"}
+    assert "unsure" in bounds(difference, 1, M="zero")["reason"]
 
 
 def test_a_method_that_leaves_a_solution_has_no_bound_however_fast_it_returns():

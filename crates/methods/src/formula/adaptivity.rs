@@ -1,13 +1,13 @@
 //! Decides from a method's text whether its coefficients are fixed before it runs.
 
 use super::library::{DRAWS, is_function};
-use super::syntax::{Expr, Node, Operator, Statement, flattened};
+use super::syntax::{Expr, Node, Operator, Statement, Subscript, flattened};
 use std::collections::BTreeMap;
 
 /// How a value depends on the problem, from the least to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Dependence {
-    /// A number that follows from `k`, the parameters and the constants; or a zero vector.
+    /// It follows from `k`, the parameters and the constants, as a table of steps does.
     Fixed,
     /// A combination of the start and of values of `F` and `J`, with fixed coefficients.
     Linear,
@@ -15,9 +15,6 @@ enum Dependence {
 }
 
 use Dependence::*;
-
-/// The functions that make a vector or a matrix with entries of its own.
-const CONSTRUCTORS: [&str; 3] = ["ones", "arange", "eye"];
 
 /// The most that each variable depends on, wherever it is set.
 struct Variables<'a>(BTreeMap<&'a str, Dependence>);
@@ -28,7 +25,7 @@ impl<'a> Variables<'a> {
     }
 
     fn of_call(&self, name: &str, arguments: &[Expr]) -> Dependence {
-        let is_plain = is_function(name) && !DRAWS.contains(&name) && !CONSTRUCTORS.contains(&name);
+        let is_plain = is_function(name) && !DRAWS.contains(&name);
         match (name, arguments) {
             ("zeros", _) => Fixed,
             ("F", [point]) => self.of(point).max(Linear),
@@ -54,7 +51,16 @@ impl<'a> Variables<'a> {
                 }
             }
             Node::Call(name, arguments) => self.of_call(name, arguments),
-            Node::List(_) | Node::Index(..) | Node::Transpose(_) => Other,
+            Node::List(parts) if parts.iter().all(|part| self.is_fixed(part)) => Fixed,
+            Node::Index(table, subscripts) => {
+                let mut parts = subscripts.iter().flat_map(Subscript::parts);
+                if self.is_fixed(table) && parts.all(|part| self.is_fixed(part)) {
+                    Fixed
+                } else {
+                    Other
+                }
+            }
+            Node::List(_) | Node::Transpose(_) => Other,
         }
     }
 
@@ -123,6 +129,7 @@ mod tests {
         for fixed in [
             "z = J(g/L, z - g*F(z)/sqrt(k + 1) + (z - old)*min(k, 3)); old = z",
             "size = norm(F(z)); if k % 2 == 0 { z = z - F(z) } else { z = -(F(z) - z) }",
+            "h = [1.4, 2, 1.4]; z = z - h[k % 3]*sum([0.5, 0.5])*F(z)",
             "i = 0; while true { z = z - F(z); i = i + 1; if i > k { break } }",
         ] {
             assert!(is_fixed(fixed), "{fixed}");
@@ -135,7 +142,7 @@ mod tests {
             "while norm(z) > 1 { z = z/2 }",
             "z = z - F(z)*rand()",
             "z = z - F(z)/dim",
-            "z = z - F(z)*arange(3)",
+            "z = z - F(z)*arange(dim)",
             "z = max(z - F(z), 0)",
             "z = z - F(z)*z",
         ] {

@@ -99,8 +99,10 @@ def upper(reading: Reading, given: Assumptions, lower: float) -> Upper:
             return Upper(math.nan, "unbounded", "the bound is infinite")
         reason = "it leaves a solution at which F is not zero, so there may be no bound"
         return Upper(math.nan, "", reason)
-    bound, status = _solved(pepit_problem(reading, given))
     least, most = _RANGE
+    if np.abs([reading.end, *(answer.point for answer in reading.answers)]).max() > most:
+        return Upper(math.nan, "", f"the solver is unsure with a coefficient above {most:g}")
+    bound, status = _solved(pepit_problem(reading, given))
     if lower > most or bound > most or "unbounded" in status:
         return Upper(math.nan, status, f"the solver is unsure of a bound above {most:g}")
     if bound < least and lower < least:

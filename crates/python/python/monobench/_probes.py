@@ -1,7 +1,8 @@
 """Tests that the coefficients that were read of a method also give its iterates on real problems.
 
-Symbols are orthogonal and of length 1. These problems are small, so that answers are correlated,
-and come at all scales. A method that branches on angles or sizes then leaves its coefficients.
+Symbols are orthogonal and of length 1. Most of these problems are small, so that answers are
+correlated, and they come at all scales. A method that branches on angles or sizes then leaves its
+coefficients.
 """
 
 import itertools
@@ -16,7 +17,8 @@ from monobench._symbolic import ADAPTIVE, Assumptions, Operator, Reading, Resolv
 # Squares of these are still numbers.
 _SCALES = [1e-120, 1e-30, 1e-9, 1e-3, 1.0, 1e3, 1e9, 1e30, 1e120]
 # A flat F gives answers that are nearly parallel, and a steep one answers that turn or reverse.
-_DIMENSIONS_AND_SLOPES = [(1, 1.0), (2, 1.0), (2, 1e-3), (6, 0.5)]
+# Without a slope, F is the gradient of Huber's function, whose answers can be equal.
+_DIMENSIONS_AND_SLOPES = [(1, 1.0), (2, 1.0), (2, 1e-3), (6, 0.5), (1, None), (5000, None)]
 _ROUNDING = 1e-8
 
 
@@ -43,13 +45,19 @@ def _predicted(reading: Reading, F: Operator, J: Resolvent, start: Vector) -> tu
 
 
 def _probe(
-    given: Assumptions, scale: float, dim: int, slope: float, rng: np.random.Generator
+    given: Assumptions, scale: float, dim: int, slope: float | None, rng: np.random.Generator
 ) -> tuple[Operator, Resolvent, Vector]:
+    start, shift, lowest = scale * rng.normal(size=(3, dim))
+
+    def resolvent(_: float, z: Vector) -> Vector:
+        return np.asarray(np.maximum(z, lowest - scale))
+
+    if slope is None:
+        kink = scale * rng.choice([0.03, 0.3])
+        return lambda z: given.mu * z + (1 - given.mu) * z.clip(-kink, kink), resolvent, start
     matrix = _matrix(given, dim, slope, rng)
-    start, shift = scale * rng.normal(size=(2, dim))
     shift *= slope * rng.choice([0, 1, 1e3])
-    lowest = scale * rng.normal(size=dim) - scale
-    return lambda z: matrix @ z - shift, lambda _, z: np.maximum(z, lowest), start
+    return lambda z: matrix @ z - shift, resolvent, start
 
 
 def confirm(method: Choice, given: Assumptions, reading: Reading, iterations: int) -> None:

@@ -18,6 +18,7 @@ Operator = Callable[[Vector], Vector]
 Resolvent = Callable[[float, Vector], Vector]
 
 ADAPTIVE = "it adapts or samples, so it has no fixed coefficients"
+_BY_ITS_TEXT = "its text does not rule out that it adapts to the iterates, a draw or `dim`"
 _ORIGIN = "its steps depend on where the origin is, or it adapts, so it has no bound"
 _CLASSES = {"F": ("lipschitz", "cocoercive"), "M": ("zero", "subdifferential", "monotone")}
 
@@ -138,7 +139,7 @@ class _Symbols:
 def read(method: Choice, given: Assumptions, iterations: int, calls: int) -> Reading:
     """`calls` is how often it calls F in that time. Raises `Unsupported` with a reason."""
     if method.adapts:
-        raise Unsupported(ADAPTIVE)
+        raise Unsupported(_BY_ITS_TEXT)
     # Room for the resolvents too; no method has many more of those than calls of F.
     symbols = _Symbols(4 * (calls + iterations) + 40)
     problem = given.problem(symbols.F, symbols.J, symbols.start)
