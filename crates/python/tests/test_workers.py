@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import joblib
@@ -109,6 +110,86 @@ def test_workers_have_the_callers_code_and_variables_of_now(monkeypatch):
     own.SHARE = 0.4
     assert_step(0.2)
     del sys.modules["own"]
+
+
+IMPORTED = """
+import functools, threading
+DECAY, lock = 1, threading.Lock()
+
+class Boom(Exception):
+    def level(self):
+        return DECAY
+
+@functools.cache
+def cached(k):
+    return DECAY
+
+def locked(k):
+    with lock:
+        return DECAY
+
+def importing(k):
+    import imported
+    return imported.DECAY
+
+def raising(z):
+    raise Boom("on purpose")
+"""
+
+
+@pytest.fixture
+def imported(monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    Path("imported.py").write_text(IMPORTED)
+    yield importlib.import_module("imported")
+    del sys.modules["imported"]
+
+
+@pytest.mark.parametrize("name", ["cached", "locked", "importing"])
+def test_a_variable_that_cannot_be_copied_is_compared(imported, name):
+    decay = getattr(imported, name)
+
+    def late(oracle, z):
+        for k in range(99):
+            factor = decay(k)
+            yield (z := z - 0.1 * (factor if k > 10 else 1) * oracle.F(z))
+
+    residuals("rotation", late, processes=2)
+    imported.DECAY = 0.1
+    imported.cached.cache_clear()
+    with pytest.warns(mb.MonobenchWarning, match="`imported.DECAY` has another value"):
+        assert residuals("rotation", late, processes=2, is_used=False) == residuals(
+            "rotation", late
+        )
+
+
+@pytest.mark.parametrize("name", ["loky", "threading"])
+def test_an_exception_keeps_its_class_and_the_class_stays_the_callers(imported, name):
+    with backend(name), pytest.raises(imported.Boom, match="on purpose") as raised:
+        run(spiral(operator=imported.raising), "eg", processes=2, errors="raise")
+    assert "imported.py" in raised.value.__notes__[0]
+    imported.DECAY = 0.5
+    assert imported.Boom().level() == 0.5
+
+
+@pytest.mark.parametrize("noises", [[0.5, 0], [0, 0.5]])
+def test_own_noise_at_one_point_of_a_grid_is_noticed(noises):
+    rng = np.random.default_rng(0)
+
+    def noisy(oracle, z, noise=0.0):
+        while True:
+            yield (z := z - 0.1 * oracle.F(z) + noise * rng.normal())
+
+    residuals("rotation", {"name": noisy, "noise": noises}, processes=2, is_used=False)
+
+
+def test_workers_turn_the_same_warnings_into_errors():
+    problem = spiral(operator=lambda z: z + np.exp(-np.exp(1e3 + z**2)))
+    with np.errstate(all="raise"):
+        assert run(problem, "eg", max_iterations=9, processes=2).errors
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        assert run(problem, "eg", max_iterations=9, processes=2).errors
 
 
 def test_workers_read_files_from_the_callers_folder(monkeypatch):

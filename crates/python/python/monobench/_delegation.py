@@ -1,10 +1,12 @@
 """Has other processes compute runs, once they have shown that they compute what this one would."""
 
 import contextlib
+import io
 import pickle
+import pkgutil
 import tempfile
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ import numpy as np
 from monobench import _native, _pools
 from monobench._pair import Vector
 from monobench._pools import Death, Pool
-from monobench._snapshot import Snapshot
+from monobench._snapshot import Snapshot, module_variables
 from monobench._sweep import Sweep
 
 Labels = tuple[str, str, int]
@@ -33,28 +35,60 @@ class _Run(NamedTuple):
         return f"`{self.labels[1]}` on `{self.labels[0]}`"
 
 
-def _portable(error: BaseException) -> BaseException:
-    """Its frames stay behind, so it takes their text along."""
-    frames = "".join(traceback.format_exception(error))
-    try:
-        copy: BaseException = pickle.loads(pickle.dumps(error))
-    except Exception:
-        copy = RuntimeError(repr(error))
-    copy.add_note(f"In another process:\n{frames}")
-    return copy
+class _Beginning(NamedTuple):
+    """A run's first steps, twice; and the user's modules that were imported for lack of a copy."""
+
+    first: list[Vector]
+    second: list[Vector]
+    modules: dict[str, dict[str, str]]
+
+
+class _ByName(pickle.Pickler):
+    """Names each class, as a worker has only a copy of those that the caller knows."""
+
+    def persistent_id(self, value: object) -> str | None:
+        return f"{value.__module__}:{value.__qualname__}" if isinstance(value, type) else None
+
+
+class _FromName(pickle.Unpickler):
+    def persistent_load(self, name: str) -> object:
+        return pkgutil.resolve_name(name)
+
+
+class _Raised(NamedTuple):
+    """An exception on its way to the caller. Its frames stay behind, so it takes their text."""
+
+    pickled: bytes
+    shown: str
+    frames: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "_Raised":
+        content = io.BytesIO()
+        with contextlib.suppress(Exception):
+            _ByName(content).dump(error)
+        return cls(content.getvalue(), repr(error), "".join(traceback.format_exception(error)))
+
+    def exception(self) -> BaseException:
+        try:
+            error: BaseException = _FromName(io.BytesIO(self.pickled)).load()
+        except Exception:
+            error = RuntimeError(self.shown)
+        error.add_note(f"In another process:\n{self.frames}")
+        return error
 
 
 def _list_runs(worker: _native.Worker, _: str) -> list[_Run]:
     return [_Run(*run) for run in worker.runs()]
 
 
-def _begin_twice(worker: _native.Worker, key: str) -> list[list[Vector]]:
-    return [worker.first_steps(key), worker.first_steps(key)]
+def _begin_twice(worker: _native.Worker, key: str) -> _Beginning:
+    return _Beginning(worker.first_steps(key), worker.first_steps(key), module_variables())
 
 
-def _compute(worker: _native.Worker, key: str) -> tuple[bytes, BaseException | None]:
+def _compute(worker: _native.Worker, key: str) -> tuple[bytes, _Raised | None]:
     record, error = worker.compute(key)
-    return record, None if error is None else _portable(error)
+    return record, None if error is None else _Raised.of(error)
 
 
 def _agree(first: list[Vector], second: list[Vector]) -> bool:
@@ -80,28 +114,45 @@ def _planned(pool: Pool, keys: list[str]) -> dict[str, _Run]:
     return {key: by_key[key] for key in keys}
 
 
-def _check_first_steps(
-    pool: Pool, runs: dict[str, _Run], here: Callable[[], _native.Worker]
-) -> None:
-    """Tries one run for each pair of a kind of problem and a method."""
-    samples = {run.parts: key for key, run in runs.items()}
-    tried = pool.map(_begin_twice, list(samples.values()))
+def _samples(runs: Collection[_Run], sweep: Sweep) -> list[str]:
+    """A run for each pair of a kind of problem and a method, for each problem, and for each
+    setting of a Python method."""
+    in_python = {name for name, _, _ in sweep.methods}
+    pairs = {run.parts: run.key for run in runs}
+    problems = {run.labels[0]: run.key for run in runs}
+    settings = {run.labels[1]: run.key for run in runs if run.parts[1] in in_python}
+    return list(dict.fromkeys([*pairs.values(), *problems.values(), *settings.values()]))
+
+
+def _check_variables(theirs: dict[str, dict[str, str]]) -> None:
+    for module, variables in module_variables(theirs).items():
+        for name, own in variables.items():
+            if theirs[module].get(name) != own:
+                raise Unfit(
+                    f"`{module}.{name}` has another value in a process that imports `{module}`. "
+                    "It must import it for a cached function, a lock or an `import` in a function"
+                )
+
+
+def _check_first_steps(pool: Pool, runs: dict[str, _Run], sweep: Sweep, scratch: str) -> None:
+    tried = pool.map(_begin_twice, _samples(runs.values(), sweep))
     # What has ended another process is not tried in this one.
-    begun = {key: twice for key, twice in tried if not isinstance(twice, Death)}
+    begun = {key: beginning for key, beginning in tried if not isinstance(beginning, Death)}
     # This comes first, so that no generator of the caller's is moved on.
-    for key, (first, second) in begun.items():
+    for key, (first, second, _) in begun.items():
         if not _agree(first, second):
             raise Unfit(
                 f"{runs[key]} begins differently each time, so it has a state or a generator of "
                 "its own, which each process would copy. Draw from a factory's `rng` or from the "
                 "oracle, or set `operator_noise`"
             )
-    worker = here()
-    for key, (first, _) in begun.items():
-        if not _agree(worker.first_steps(key), first):
+    _check_variables({name: one for *_, modules in begun.values() for name, one in modules.items()})
+    here = _native.Worker(sweep, scratch)
+    for key, (first, *_) in begun.items():
+        if not _agree(here.first_steps(key), first):
             raise Unfit(
                 f"{runs[key]} begins differently in another process. It may read a setting of an "
-                "installed package, or import a module inside a function"
+                "installed package, or a module whose file has changed"
             )
 
 
@@ -111,17 +162,19 @@ def delegated(
     """The key and the record of each run, as it finishes. Raises `Unfit` before the first."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
-            snapshot = Snapshot.take(sweep, scratch)
+            pool = _pools.start(Snapshot.take(sweep, scratch), processes, len(keys))
         except Exception as error:
-            raise Unfit(f"the sweep cannot be copied to another process ({error!r})") from error
-        with contextlib.closing(_pools.start(snapshot, processes, len(keys))) as pool:
+            raise Unfit(f"the sweep cannot be sent to another process ({error!r})") from error
+        with contextlib.closing(pool):
             runs = _planned(pool, keys)
-            _check_first_steps(pool, runs, lambda: _native.Worker(sweep, scratch))
+            _check_first_steps(pool, runs, sweep, scratch)
             for key, result in pool.map(_compute, keys):
                 if isinstance(result, Death):
                     cause = f"its process died ({result.cause}), as from a crash or lack of memory"
-                    result = _native.Worker.failure(cause), ChildProcessError(cause)
-                record, exception = result
-                if exception is not None:
-                    fail(runs[key].labels, exception)
+                    fail(runs[key].labels, ChildProcessError(cause))
+                    yield key, _native.Worker.failure(cause)
+                    continue
+                record, raised = result
+                if raised is not None:
+                    fail(runs[key].labels, raised.exception())
                 yield key, record

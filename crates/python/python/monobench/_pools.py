@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import joblib
+import numpy as np
 from joblib.externals.loky import ProcessPoolExecutor
 
 from monobench import _native
@@ -35,11 +37,16 @@ def _perform(snapshot: Snapshot | None, task: Task, key: str) -> tuple[str, Any]
         if snapshot is not None and getattr(_own, "token", None) != snapshot.token:
             _own.worker = _native.Worker(snapshot.restore(), snapshot.scratch)
             _own.token = snapshot.token
-        return key, task(_own.worker, key)
+            _own.numpy_errors = snapshot.numpy_errors
+        with np.errstate(**_own.numpy_errors):
+            return key, task(_own.worker, key)
 
 
-def _leave_ctrl_c_to_the_caller() -> None:
+def _set_up(filters: list[Any]) -> None:
+    """Leaves Ctrl-C to the caller, and takes on its `filters` of warnings."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.resetwarnings()
+    warnings.filters.extend(filters)  # type: ignore[attr-defined]
 
 
 def _cause_of(error: BaseException) -> str:
@@ -59,9 +66,11 @@ class FreshProcesses:
         self._informed: set[int] = set()
 
     def _start(self) -> Any:  # noqa: ANN401
-        executor = ProcessPoolExecutor(1, initializer=_leave_ctrl_c_to_the_caller, env=self._limits)
+        # Any other category would make the process import its package.
+        filters = [one for one in warnings.filters if one[2].__module__ == "builtins"]
+        executor = ProcessPoolExecutor(1, initializer=_set_up, initargs=[filters], env=self._limits)
         # Any task starts the process, so that all of them start at once.
-        executor.submit(_leave_ctrl_c_to_the_caller)
+        executor.submit(int)
         return executor
 
     def _submit(self, index: int, task: Task, key: str) -> Future[Any]:
@@ -111,7 +120,7 @@ class FreshProcesses:
 
 
 class ChosenBackend:
-    """That of `joblib.parallel_config`, such as Dask's."""
+    """One that `joblib.parallel_config` chooses, and that is not joblib's own, such as Dask's."""
 
     def __init__(self, snapshot: Snapshot, count: int) -> None:
         self._snapshot = snapshot
@@ -133,6 +142,7 @@ Pool = FreshProcesses | ChosenBackend
 
 def start(snapshot: Snapshot, processes: int, tasks: int) -> Pool:
     backend, _ = joblib.parallel.get_active_backend()
-    if isinstance(backend, joblib.parallel.LokyBackend):
+    # joblib's own back ends share or reuse their workers, and all stay on this machine.
+    if type(backend).__module__ == joblib.parallel.LokyBackend.__module__:
         return FreshProcesses(snapshot, min(processes, tasks))
     return ChosenBackend(snapshot, processes)

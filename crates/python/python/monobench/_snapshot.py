@@ -2,22 +2,28 @@
 
 import contextlib
 import importlib
+import io
+import marshal
 import os
 import pickle
 import site
 import sys
 import sysconfig
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
+import joblib
 import numpy as np
 
 from monobench._sweep import Sweep
+
+# Tells this process from every other, on any machine.
+_THIS_PROCESS = uuid.uuid4().hex
 
 
 def _own_modules() -> list[ModuleType]:
@@ -40,6 +46,19 @@ def _own_modules() -> list[ModuleType]:
     return [module for name, module in modules if is_own(name, module)]
 
 
+def module_variables(names: Collection[str] | None = None) -> dict[str, dict[str, str]]:
+    """A hash of each variable of the user's modules that are loaded, or of those in `names`."""
+    hashes: dict[str, dict[str, str]] = {}
+    for module in _own_modules():
+        if module.__name__ != "__main__" and (names is None or module.__name__ in names):
+            hashes[module.__name__] = own = {}
+            for name, value in list(vars(module).items()):
+                if not (name.startswith("__") or callable(value)):
+                    with contextlib.suppress(Exception):
+                        own[name] = joblib.hash(value)
+    return hashes
+
+
 @contextlib.contextmanager
 def _by_value(modules: list[ModuleType]) -> Iterator[None]:
     known = cloudpickle.list_registry_pickle_by_value()
@@ -51,13 +70,28 @@ def _by_value(modules: list[ModuleType]) -> Iterator[None]:
         yield
 
 
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Keeps the names of files in code, which cloudpickle drops and a traceback needs."""
+
+    def reducer_override(self, value: object) -> object:
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+    @classmethod
+    def dumps(cls, value: object) -> bytes:
+        content = io.BytesIO()
+        cls(content).dump(value)
+        return content.getvalue()
+
+
 def _pickled(sweep: Sweep) -> bytes:
     try:
         with _by_value(_own_modules()):
-            return bytes(cloudpickle.dumps(sweep))
+            return _Pickler.dumps(sweep)
     except Exception:
         # A module may hold a lock or an open file. The other process then imports it.
-        return bytes(cloudpickle.dumps(sweep))
+        return _Pickler.dumps(sweep)
 
 
 @dataclass(frozen=True)
@@ -66,10 +100,12 @@ class Snapshot:
 
     Attributes:
         token: Tells it from the snapshots of other sweeps.
+        origin: The process that took it.
         scratch: A folder that workers may write to.
     """
 
     token: str
+    origin: tuple[str, int]
     scratch: str
     sweep: bytes
     folder: str
@@ -81,14 +117,17 @@ class Snapshot:
         jax_config = dict(sys.modules["jax"].config.values) if "jax" in sys.modules else {}
         plain = {k: v for k, v in jax_config.items() if isinstance(v, bool | int | float | str)}
         pickled = _pickled(sweep.from_any_folder())
-        return cls(uuid.uuid4().hex, scratch, pickled, os.getcwd(), dict(np.geterr()), plain)
+        origin = _THIS_PROCESS, os.getpid()
+        return cls(uuid.uuid4().hex, origin, scratch, pickled, os.getcwd(), {**np.geterr()}, plain)
 
     def restore(self) -> Sweep:
         """Gives this process the caller's settings, and returns a copy of the sweep."""
+        # Loading it here would give the caller's own classes the copies of their methods.
+        if self.origin == (_THIS_PROCESS, os.getpid()):
+            raise RuntimeError("the back end's workers are threads of this process")
         # A worker on another machine may lack the folder.
         with contextlib.suppress(OSError):
             os.chdir(self.folder)
-        np.seterr(**self.numpy_errors)
         if self.jax_config:
             config = importlib.import_module("jax").config
             for name, value in self.jax_config.items():
