@@ -183,6 +183,33 @@ def test_own_noise_at_one_point_of_a_grid_is_noticed(noises):
     residuals("rotation", {"name": noisy, "noise": noises}, processes=2, is_used=False)
 
 
+@pytest.mark.parametrize("is_global", [False, True])
+@pytest.mark.parametrize("period", [1, 15])
+def test_a_generator_that_matters_only_later_is_drawn_from_as_in_one_process(period, is_global):
+    def ends(**keys):
+        np.random.seed(0)
+        rng = np.random if is_global else np.random.default_rng(0)
+
+        def late(oracle, z):
+            for k in range(1, 99):
+                noise = rng.normal() if k % period == 0 else 0
+                yield (z := z - 0.1 * oracle.F(z) + (k == 15) * noise)
+
+        return residuals(spiral(start=[1, 1]), late, **keys)
+
+    assert ends(processes=2, is_used=False) == ends()
+
+
+def test_a_factory_that_seeds_numpy_itself_runs_in_workers():
+    @mb.problem
+    def seeded(rng):
+        np.random.seed(rng.integers(1000))
+        shift = np.random.normal(size=2)
+        return spiral(operator=lambda z: B @ z - shift)
+
+    assert residuals(seeded, processes=2) == residuals(seeded)
+
+
 def test_workers_turn_the_same_warnings_into_errors():
     problem = spiral(operator=lambda z: z + np.exp(-np.exp(1e3 + z**2)))
     with np.errstate(all="raise"):

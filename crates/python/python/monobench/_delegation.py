@@ -13,7 +13,7 @@ import numpy as np
 
 from monobench import _native, _pools
 from monobench._pair import Vector
-from monobench._pools import Death, Pool
+from monobench._pools import Copy, Death, Pool
 from monobench._snapshot import Snapshot, module_variables
 from monobench._sweep import Sweep
 
@@ -36,10 +36,13 @@ class _Run(NamedTuple):
 
 
 class _Beginning(NamedTuple):
-    """A run's first steps, twice; and the user's modules that were imported for lack of a copy."""
+    """What a worker finds when it takes a run's first steps twice."""
 
-    first: list[Vector]
-    second: list[Vector]
+    steps: list[Vector]
+    is_repeatable: bool
+    # The generators that it has drawn from. If it is repeatable, it seeds them first.
+    moved: set[int]
+    # The user's modules that it has imported, for lack of a copy.
     modules: dict[str, dict[str, str]]
 
 
@@ -78,17 +81,27 @@ class _Raised(NamedTuple):
         return error
 
 
-def _list_runs(worker: _native.Worker, _: str) -> list[_Run]:
-    return [_Run(*run) for run in worker.runs()]
+def _moved(before: list[bytes], after: list[bytes]) -> set[int]:
+    return {index for index, state in enumerate(before) if after[index] != state}
 
 
-def _begin_twice(worker: _native.Worker, key: str) -> _Beginning:
-    return _Beginning(worker.first_steps(key), worker.first_steps(key), module_variables())
+def _list_runs(copy: Copy, _: str) -> list[_Run]:
+    return [_Run(*run) for run in copy.worker.runs()]
 
 
-def _compute(worker: _native.Worker, key: str) -> tuple[bytes, _Raised | None]:
-    record, error = worker.compute(key)
-    return record, None if error is None else _Raised.of(error)
+def _begin_twice(copy: Copy, key: str) -> _Beginning:
+    before = copy.random_states()
+    steps = copy.worker.first_steps(key)
+    between = copy.random_states()
+    is_repeatable = _agree(steps, copy.worker.first_steps(key)) and copy.random_states() == between
+    return _Beginning(steps, is_repeatable, _moved(before, between), module_variables())
+
+
+def _compute(copy: Copy, key: str) -> tuple[bytes, _Raised | None, set[int]]:
+    before = copy.random_states()
+    record, error = copy.worker.compute(key)
+    raised = None if error is None else _Raised.of(error)
+    return record, raised, _moved(before, copy.random_states())
 
 
 def _agree(first: list[Vector], second: list[Vector]) -> bool:
@@ -134,32 +147,37 @@ def _check_variables(theirs: dict[str, dict[str, str]]) -> None:
                 )
 
 
-def _check_first_steps(pool: Pool, runs: dict[str, _Run], sweep: Sweep, scratch: str) -> None:
+def _has_state(run: _Run) -> Unfit:
+    return Unfit(
+        f"{run} has a state or a generator of its own, which each process would copy. Draw from "
+        "a factory's `rng` or from the oracle, or set `operator_noise`"
+    )
+
+
+def _check_first_steps(pool: Pool, runs: dict[str, _Run], sweep: Sweep, scratch: str) -> set[int]:
+    """Returns the generators that the runs seed themselves."""
     tried = pool.map(_begin_twice, _samples(runs.values(), sweep))
     # What has ended another process is not tried in this one.
     begun = {key: beginning for key, beginning in tried if not isinstance(beginning, Death)}
     # This comes first, so that no generator of the caller's is moved on.
-    for key, (first, second, _) in begun.items():
-        if not _agree(first, second):
-            raise Unfit(
-                f"{runs[key]} begins differently each time, so it has a state or a generator of "
-                "its own, which each process would copy. Draw from a factory's `rng` or from the "
-                "oracle, or set `operator_noise`"
-            )
-    _check_variables({name: one for *_, modules in begun.values() for name, one in modules.items()})
+    for key, beginning in begun.items():
+        if not beginning.is_repeatable:
+            raise _has_state(runs[key])
+    _check_variables({name: own for one in begun.values() for name, own in one.modules.items()})
     here = _native.Worker(sweep, scratch)
-    for key, (first, *_) in begun.items():
-        if not _agree(here.first_steps(key), first):
+    for key, beginning in begun.items():
+        if not _agree(here.first_steps(key), beginning.steps):
             raise Unfit(
                 f"{runs[key]} begins differently in another process. It may read a setting of an "
                 "installed package, or a module whose file has changed"
             )
+    return {generator for beginning in begun.values() for generator in beginning.moved}
 
 
 def delegated(
     sweep: Sweep, keys: list[str], processes: int, fail: Callable[[Labels, BaseException], None]
 ) -> Iterator[tuple[str, bytes]]:
-    """The key and the record of each run, as it finishes. Raises `Unfit` before the first."""
+    """The key and the record of each run, as it finishes. After `Unfit`, the rest is left."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
             pool = _pools.start(Snapshot.take(sweep, scratch), processes, len(keys))
@@ -167,14 +185,16 @@ def delegated(
             raise Unfit(f"the sweep cannot be sent to another process ({error!r})") from error
         with contextlib.closing(pool):
             runs = _planned(pool, keys)
-            _check_first_steps(pool, runs, sweep, scratch)
+            seeded = _check_first_steps(pool, runs, sweep, scratch)
             for key, result in pool.map(_compute, keys):
                 if isinstance(result, Death):
                     cause = f"its process died ({result.cause}), as from a crash or lack of memory"
                     fail(runs[key].labels, ChildProcessError(cause))
                     yield key, _native.Worker.failure(cause)
                     continue
-                record, raised = result
+                record, raised, moved = result
+                if moved - seeded:
+                    raise _has_state(runs[key])
                 if raised is not None:
                     fail(runs[key].labels, raised.exception())
                 yield key, record

@@ -1,8 +1,10 @@
 """Where tasks run: in processes that are started for one sweep, or on a back end of joblib."""
 
 import os
+import pickle
 import signal
 import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -18,10 +20,24 @@ from monobench import _native
 from monobench._leaving import inside_native_code
 from monobench._snapshot import Snapshot
 
-Task = Callable[[_native.Worker, str], Any]
 _THREAD_LIMITS = ["OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR"]
 # Each thread has a copy of the sweep, so that no two share an array.
 _own = threading.local()
+
+
+@dataclass
+class Copy:
+    """What a worker has of a sweep."""
+
+    worker: _native.Worker
+    generators: list[object]
+
+    def random_states(self) -> list[bytes]:
+        """Of the sweep's generators, and of NumPy's own."""
+        return [pickle.dumps(state) for state in [*self.generators, np.random.get_state()]]
+
+
+Task = Callable[[Copy, str], Any]
 
 
 @dataclass
@@ -35,11 +51,12 @@ def _perform(snapshot: Snapshot | None, task: Task, key: str) -> tuple[str, Any]
     """Without a snapshot, this is for the sweep of the last task."""
     with inside_native_code():
         if snapshot is not None and getattr(_own, "token", None) != snapshot.token:
-            _own.worker = _native.Worker(snapshot.restore(), snapshot.scratch)
+            sweep, generators = snapshot.restore()
+            _own.copy = Copy(_native.Worker(sweep, snapshot.scratch), generators)
             _own.token = snapshot.token
             _own.numpy_errors = snapshot.numpy_errors
         with np.errstate(**_own.numpy_errors):
-            return key, task(_own.worker, key)
+            return key, task(_own.copy, key)
 
 
 def _set_up(filters: list[Any]) -> None:
@@ -62,6 +79,7 @@ class FreshProcesses:
         share = str(max(joblib.cpu_count() // count, 1))
         names = [f"{library}_NUM_THREADS" for library in _THREAD_LIMITS]
         self._limits = {name: os.environ.get(name, share) for name in names}
+        self._latest: dict[Any, Future[Any]] = {}
         self._executors = [self._start() for _ in range(count)]
         self._informed: set[int] = set()
 
@@ -70,7 +88,7 @@ class FreshProcesses:
         filters = [one for one in warnings.filters if one[2].__module__ == "builtins"]
         executor = ProcessPoolExecutor(1, initializer=_set_up, initargs=[filters], env=self._limits)
         # Any task starts the process, so that all of them start at once.
-        executor.submit(int)
+        self._latest[executor] = executor.submit(int)
         return executor
 
     def _submit(self, index: int, task: Task, key: str) -> Future[Any]:
@@ -81,6 +99,7 @@ class FreshProcesses:
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
+        self._latest[self._executors[index]] = future
         return future
 
     def _result(self, index: int, future: Future[Any]) -> object:
@@ -116,6 +135,9 @@ class FreshProcesses:
 
     def close(self) -> None:
         for executor in self._executors:
+            # loky fails if it is shut down before it has passed a task on.
+            while not (self._latest[executor].running() or self._latest[executor].done()):
+                time.sleep(1e-3)
             executor.shutdown(kill_workers=True)
 
 

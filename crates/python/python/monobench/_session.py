@@ -85,12 +85,12 @@ class Session:
         self.errors[key] = error
 
     def delegate(self, batches: list[list[str]]) -> Iterator[tuple[str, bytes]]:
-        """The records of `batches`, as other processes finish them; none if those are unfit."""
+        """The records of `batches`, as other processes finish them, until those prove unfit."""
         from monobench._delegation import Unfit, delegated
 
         keys = [key for batch in batches for key in batch]
         try:
             yield from delegated(self.sweep, keys, self.delegates, self.failed)
         except Unfit as cause:
-            self.warned.append(f"`processes` is not used, and all runs go one at a time: {cause}")
+            self.warned.append(f"`processes` is not used, and the runs go one at a time: {cause}")
             warnings.warn(self.warned[-1], MonobenchWarning, stacklevel=4)

@@ -6,6 +6,7 @@ import io
 import marshal
 import os
 import pickle
+import random
 import site
 import sys
 import sysconfig
@@ -71,17 +72,25 @@ def _by_value(modules: list[ModuleType]) -> Iterator[None]:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Keeps the names of files in code, which cloudpickle drops and a traceback needs."""
+    """Notes each random generator. Keeps the names of files in code, which a traceback needs."""
+
+    generators: list[object]
 
     def reducer_override(self, value: object) -> object:
+        if isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
+            self.generators.append(value)
         if isinstance(value, CodeType):
             return marshal.loads, (marshal.dumps(value),)
         return super().reducer_override(value)
 
     @classmethod
-    def dumps(cls, value: object) -> bytes:
+    def dumps(cls, sweep: Sweep) -> bytes:
+        """The sweep, and then the generators that it holds."""
         content = io.BytesIO()
-        cls(content).dump(value)
+        pickler = cls(content)
+        pickler.generators = []
+        pickler.dump(sweep)
+        pickler.dump(list(pickler.generators))
         return content.getvalue()
 
 
@@ -120,8 +129,8 @@ class Snapshot:
         origin = _THIS_PROCESS, os.getpid()
         return cls(uuid.uuid4().hex, origin, scratch, pickled, os.getcwd(), {**np.geterr()}, plain)
 
-    def restore(self) -> Sweep:
-        """Gives this process the caller's settings, and returns a copy of the sweep."""
+    def restore(self) -> tuple[Sweep, list[object]]:
+        """Takes on the caller's settings, and returns copies of the sweep and its generators."""
         # Loading it here would give the caller's own classes the copies of their methods.
         if self.origin == (_THIS_PROCESS, os.getpid()):
             raise RuntimeError("the back end's workers are threads of this process")
@@ -133,5 +142,5 @@ class Snapshot:
             for name, value in self.jax_config.items():
                 if config.values.get(name, value) != value:
                     config.update(name, value)
-        sweep: Sweep = pickle.loads(self.sweep)
-        return sweep
+        unpickler = pickle.Unpickler(io.BytesIO(self.sweep))
+        return unpickler.load(), unpickler.load()
