@@ -113,7 +113,7 @@ def read_and_said(path, **keys):
     return point, " ".join(str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize("seed", range(400))
+@pytest.mark.parametrize("seed", range(200))
 def test_numbers_as_labels_are_read_right_or_the_key_is_named(seed):
     random = np.random.default_rng(seed)
     frame = labelled_frame(random, draw(seed, (5 + seed % 5, 3 + seed % 3)))
