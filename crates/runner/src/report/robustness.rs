@@ -3,11 +3,11 @@
 use super::causes::Remark;
 use super::ranking::verdict;
 use super::table::{Cell, Table};
-use super::wording::{instances, phrase};
+use super::wording::{cost_cell, instances, phrase};
 use crate::score::{
     Contest, Effect, Finding, Goal, Quantity, Ranking, Reading, as_configured, readings,
 };
-use crate::words::{counted, joined, rounded};
+use crate::words::{counted, joined};
 
 const NUMBERS: [&str; 7] = ["three", "four", "five", "six", "seven", "eight", "nine"];
 /// The most trade-offs, and the most tied winners, that a headline names.
@@ -27,14 +27,11 @@ fn filled_in(text: &str, finding: &Finding) -> String {
         .replace("{instances}", &instances)
 }
 
-fn shown(quantity: &Quantity, value: Option<f64>) -> String {
+fn cell(quantity: &Quantity, value: Option<f64>) -> Cell {
     match (quantity, value) {
-        (_, None) => "–".into(),
-        (Quantity::Instances, Some(count)) => instances(count),
-        (Quantity::Cost(cost) | Quantity::Arrival(cost), Some(spent)) if !cost.is_timed() => {
-            format!("{spent:.1}")
-        }
-        (_, Some(value)) => rounded(value),
+        (Quantity::Instances, Some(count)) => Cell::shown_as(count, instances(count)),
+        (Quantity::Cost(cost) | Quantity::Arrival(cost), _) => cost_cell(value, cost),
+        _ => Cell::number(value),
     }
 }
 
@@ -83,9 +80,8 @@ impl<'a> Robustness<'a> {
     /// Why the winner is first in the ranking itself.
     fn merit(&self) -> String {
         let contest = self.ranking.contest;
-        let standings = &self.ranking.standings;
-        let most = standings[0].solved;
-        let second = standings.iter().find(|standing| standing.rank > Some(1));
+        let most = self.ranking.standings[0].solved;
+        let second = self.ranking.runner_up();
         let record = format!("{} of {}", instances(most), self.ranking.instances());
         match (contest.goal, second.is_none_or(|second| second.solved < most)) {
             (Goal::Budget, true) => format!("completes the most instances ({record})"),
@@ -160,8 +156,8 @@ impl<'a> Robustness<'a> {
                 self.label(rival.entrant),
                 filled_in(way.when, finding),
                 self.words(quantity),
-                shown(quantity, winner.value),
-                shown(quantity, rival.value),
+                cell(quantity, winner.value).shown,
+                cell(quantity, rival.value).shown,
                 way.advice?
             )))
         };
@@ -172,10 +168,6 @@ impl<'a> Robustness<'a> {
         let Finding { winner, rival, quantity, .. } = finding;
         let [first, second] =
             if finding.first == winner.entrant { [winner, rival] } else { [rival, winner] };
-        let number = |value: Option<f64>| match value {
-            Some(exact) => Cell::shown_as(exact, shown(quantity, value)),
-            None => Cell::number(None),
-        };
         let effect = match finding.effect {
             Effect::Holds => "no",
             Effect::Tie => "no, a tie",
@@ -185,9 +177,9 @@ impl<'a> Robustness<'a> {
             Cell::text(filled_in(name, finding)),
             Cell::text(self.label(first.entrant)),
             Cell::text(self.words(quantity)),
-            number(first.value),
+            cell(quantity, first.value),
             Cell::text(self.label(second.entrant)),
-            number(second.value),
+            cell(quantity, second.value),
             Cell::text(effect),
         ]
     }

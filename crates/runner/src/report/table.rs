@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 #[derive(Clone, Serialize)]
 pub(crate) struct Cell {
-    shown: String,
+    pub(super) shown: String,
     /// A number at full precision, empty if there is none; `None` for text.
     exact: Option<String>,
 }

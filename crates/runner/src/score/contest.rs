@@ -143,6 +143,13 @@ impl<'a> Contest<'a> {
         }
     }
 
+    /// The instances that all of `entrants` support.
+    pub(super) fn shared_by(&self, entrants: &[usize]) -> Vec<&Instance<'a>> {
+        let is_shared =
+            |instance: &&Instance| entrants.iter().all(|&entrant| instance.is_supported(entrant));
+        self.instances.iter().filter(is_shared).collect()
+    }
+
     /// The runs of the ranked entrants, in one repeat.
     pub(super) fn ranked<'r>(
         &self,

@@ -24,10 +24,7 @@ pub(crate) struct Duel {
 impl Duel {
     /// `None` if they share no instance.
     fn new(contest: &Contest, entrants: [usize; 2]) -> Option<Self> {
-        let shared = contest
-            .instances
-            .iter()
-            .filter(|instance| entrants.iter().all(|&entrant| instance.is_supported(entrant)));
+        let shared = contest.shared_by(&entrants).into_iter();
         let records: Vec<[Tally; 2]> = shared
             .map(|instance| entrants.map(|entrant| contest.tally(instance, entrant)))
             .collect();
@@ -54,16 +51,9 @@ impl Duel {
     /// The duels of the entrant in `place` with those below it.
     fn of(ranking: &Ranking, place: usize) -> Vec<Self> {
         let reach = if place == 0 { usize::MAX } else { MAX_ENTRANTS };
-        let mut ranked = ranking
-            .standings
-            .iter()
-            .filter(|standing| standing.rank.is_some())
-            .take(reach)
-            .skip(place);
+        let mut ranked = ranking.ranked().take(reach).skip(place);
         let Some(first) = ranked.next() else { return Vec::new() };
-        ranked
-            .filter_map(|second| Self::new(ranking.contest, [first.entrant, second.entrant]))
-            .collect()
+        ranked.filter_map(|second| Self::new(ranking.contest, [first, second])).collect()
     }
 
     /// In the order of the ranking.

@@ -85,10 +85,7 @@ impl<'a> Ranking<'a> {
         let active: Vec<usize> = (0..contest.entrants.len())
             .filter(|&entrant| all.iter().any(|instance| instance.is_supported(entrant)))
             .collect();
-        let shared: Vec<_> = all
-            .iter()
-            .filter(|instance| active.iter().all(|&entrant| instance.is_supported(entrant)))
-            .collect();
+        let shared = contest.shared_by(&active);
         (!shared.is_empty() && shared.len() < all.len()).then(|| Self::over(contest, shared))
     }
 
@@ -104,19 +101,24 @@ impl<'a> Ranking<'a> {
 
     /// Those of rank 1, unless nothing was solved.
     pub fn winners(&self) -> impl Iterator<Item = &Standing> {
-        self.standings.iter().filter(|standing| standing.rank == Some(1) && standing.solved > 0.0)
+        let has_won = |standing: &&Standing| standing.rank == Some(1) && standing.solved > 0.0;
+        self.standings.iter().take_while(has_won)
     }
 
-    /// The best entrant that is no winner, if the winner does not clearly beat it.
+    /// The best of those below rank 1.
+    pub fn runner_up(&self) -> Option<&Standing> {
+        self.standings.iter().find(|standing| standing.rank > Some(1))
+    }
+
+    /// The runner-up, if the winner does not clearly beat it.
     pub fn close_second(&self) -> Option<usize> {
         let winner = self.winners().next()?;
-        let second = self.standings.iter().find(|standing| standing.rank > Some(1))?;
+        let second = self.runner_up()?;
         (!winner.tally.clearly_beats(second.tally)).then_some(second.entrant)
     }
 
     pub fn has_won(&self, entrant: usize) -> bool {
-        let mut first = self.standings.iter().take_while(|standing| standing.rank == Some(1));
-        first.any(|standing| standing.entrant == entrant && standing.solved > 0.0)
+        self.winners().any(|winner| winner.entrant == entrant)
     }
 
     /// The shifted geometric mean of `cost`, with failures charged from the budget.

@@ -296,24 +296,16 @@ fn level_held(ranking: &Ranking) -> Option<Finding> {
 
 /// Against the rival that beats the leader on the most instances, or else against the runner-up.
 fn head_to_head(ranking: &Ranking) -> Option<Finding> {
-    let instances = &ranking.contest.instances;
     let leader = ranking.ranked().next()?;
-    let supports_all = |entrant| instances.iter().all(|instance| instance.is_supported(entrant));
-    if ranking.ranked().all(supports_all) {
+    let everyone = Vec::from_iter(ranking.ranked());
+    if ranking.contest.shared_by(&everyone).len() == ranking.contest.instances.len() {
         return None;
     }
     let duel = |rival: usize| {
         let entrants = vec![leader, rival];
-        let is_shared = |instance: &&Instance| entrants.iter().all(|&e| instance.is_supported(e));
-        let comparison = Comparison {
-            goal: ranking.contest.goal,
-            instances: instances.iter().filter(is_shared).collect(),
-            quantity: Quantity::of(ranking.contest.results, ranking.contest.goal),
-            margin: MARGIN,
-            entrants,
-        };
-        comparison.find(ranking)
+        let instances = ranking.contest.shared_by(&entrants);
+        Comparison { instances, entrants, ..usual(ranking) }.find(ranking)
     };
     let weight = |duel: &Finding| if duel.effect == Effect::Changes { duel.instances } else { 0 };
-    ranking.ranked().filter_map(duel).min_by_key(|duel| Reverse(weight(duel)))
+    ranking.ranked().skip(1).filter_map(duel).min_by_key(|duel| Reverse(weight(duel)))
 }
