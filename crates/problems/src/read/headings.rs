@@ -66,18 +66,25 @@ pub(super) fn may_number_columns(row: &Row, below: &[Row]) -> bool {
     are_whole && (stands_out || counts_in_runs(numbers))
 }
 
+/// Whether column `j` counts from 0 or from 1.
+pub(super) fn counts_rows(body: &[Row], j: usize) -> bool {
+    body.len() > 1 && (counts_from(0, column(body, j)) || counts_from(1, column(body, j)))
+}
+
+/// The values of column `j`, if all are whole numbers.
+fn whole_numbers(body: &[Row], j: usize) -> Option<BTreeSet<usize>> {
+    column(body, j).map(|cell| cell.parse().ok()).collect()
+}
+
 /// Whether column `j` holds whole numbers, none of them twice.
 pub(super) fn are_distinct_numbers(body: &[Row], j: usize) -> bool {
-    let labels: Option<BTreeSet<u64>> = column(body, j).map(|cell| cell.parse().ok()).collect();
-    body.len() > 1 && labels.is_some_and(|labels| labels.len() == body.len())
+    body.len() > 1 && whole_numbers(body, j).is_some_and(|labels| labels.len() == body.len())
 }
 
 /// Whether the first column is plainly the numbers of the rows: they count, or are distinct and
 /// whole beside numbers that are not.
 pub(super) fn numbers_rows(body: &[Row]) -> bool {
-    let is_counted =
-        body.len() > 1 && [0, 1].iter().any(|&first| counts_from(first, column(body, 0)));
-    is_counted
+    counts_rows(body, 0)
         || counts_in_runs(column(body, 0))
         || (are_distinct_numbers(body, 0) && columns_with_points(body) > 0)
 }
@@ -85,8 +92,7 @@ pub(super) fn numbers_rows(body: &[Row]) -> bool {
 /// Whether it may be, once the rows have been shuffled, joined or drawn with replacement. A column
 /// that `has_name` needs more to be doubted.
 pub(super) fn may_number_rows(body: &[Row], has_name: bool) -> bool {
-    let labels: Option<BTreeSet<usize>> = column(body, 0).map(|cell| cell.parse().ok()).collect();
-    let Some(labels) = labels else { return false };
+    let Some(labels) = whole_numbers(body, 0) else { return false };
     let is_shuffled = labels.len() == body.len()
         && (labels.last() <= Some(&body.len()) || body.len() >= MANY_ROWS);
     let is_varied = labels.len() > 2 && 3 * labels.len() >= body.len();

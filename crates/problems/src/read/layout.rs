@@ -2,8 +2,8 @@
 
 use super::cells::{comment_above, is_label, is_number, is_word};
 use super::headings::{
-    Guess, Row, TARGET_NAMES, are_distinct_numbers, counting_header, counts_from, is_heading,
-    may_number_columns, may_number_rows, numbers_rows, numeric_header,
+    Guess, Row, TARGET_NAMES, are_distinct_numbers, counting_header, counts_from, counts_rows,
+    is_heading, may_number_columns, may_number_rows, numbers_rows, numeric_header,
 };
 use super::options::{Expected, Header, Options};
 use super::records::Dialect;
@@ -315,14 +315,11 @@ impl Layout {
         if options.index == Some(false) || self.is_index.len() < 2 {
             return;
         }
-        let counts = |j: usize, first| {
-            body.len() > 1 && counts_from(first, body.iter().filter_map(|row| row.cells.get(j)))
-        };
         for (j, name) in self.names.iter().enumerate() {
             let is_leading = self.is_index[..j].iter().all(|is_index| *is_index);
             let is_former_index = match is_index_name(name) {
                 true => are_distinct_numbers(body, j),
-                false => name == DOUBTFUL_INDEX_NAME && (counts(j, 0) || counts(j, 1)),
+                false => name == DOUBTFUL_INDEX_NAME && counts_rows(body, j),
             };
             let is_unnamed = name.is_empty() || name.starts_with("Unnamed: ");
             self.is_index[j] = is_leading && (is_unnamed || is_former_index);
@@ -340,8 +337,7 @@ impl Layout {
             Expected::Square => height + 1 == self.is_index.len(),
             Expected::Any => false,
         };
-        let is_counted = counts(0, 0) || counts(0, 1);
-        self.is_index[0] |= options.index == Some(true) || (is_too_wide && is_counted);
+        self.is_index[0] |= options.index == Some(true) || (is_too_wide && counts_rows(body, 0));
         let is_settled =
             self.is_index[0] || height == self.is_index.len() || options.columns.is_some();
         if may_number_rows(body, !self.names.is_empty()) && body.len() > 2 && !is_settled {
