@@ -100,7 +100,7 @@ def upper(reading: Reading, given: Assumptions, lower: float) -> Upper:
         reason = "it leaves a solution at which F is not zero, so there may be no bound"
         return Upper(math.nan, "", reason)
     least, most = _RANGE
-    if np.abs([reading.end, *(answer.point for answer in reading.answers)]).max() > most:
+    if np.abs(reading.points).max() > most:
         return Upper(math.nan, "", f"the solver is unsure with a coefficient above {most:g}")
     bound, status = _solved(pepit_problem(reading, given))
     if lower > most or bound > most or "unbounded" in status:

@@ -40,8 +40,7 @@ def _predicted(reading: Reading, F: Operator, J: Resolvent, start: Vector) -> tu
         # This answer is still zero, so for a resolvent the sum is its argument.
         argument, step = point @ basis, -point[axis]
         basis[axis] = F(argument) if operator == "F" else (argument - J(step, argument)) / step
-    points = np.array([*(answer.point for answer in reading.answers), reading.end])
-    return reading.end @ basis, float((np.abs(points) @ np.abs(basis)).max())
+    return reading.end @ basis, float((np.abs(reading.points) @ np.abs(basis)).max())
 
 
 def _probe(

@@ -69,6 +69,11 @@ class Reading(NamedTuple):
     answers: list[Answer]
     end: Vector
 
+    @property
+    def points(self) -> Vector:
+        """A row for each answer, and then one for the end."""
+        return np.array([*(answer.point for answer in self.answers), self.end])
+
 
 def run_through(method: Choice, problem: ProblemLike, iterations: int, seed: int = 0) -> Solution:
     """With its iterates, and with a metric that asks the problem nothing."""
@@ -144,8 +149,7 @@ def read(method: Choice, given: Assumptions, iterations: int, calls: int) -> Rea
     symbols = _Symbols(4 * (calls + iterations) + 40)
     problem = given.problem(symbols.F, symbols.J, symbols.start)
     reading = symbols.reading(run_through(method, problem, iterations).point)
-    points = [*(answer.point for answer in reading.answers), reading.end]
-    if any(abs(point[0] - 1) > 1e-9 for point in points):
+    if any(abs(point[0] - 1) > 1e-9 for point in reading.points):
         raise Unsupported(_ORIGIN)
     return reading
 
