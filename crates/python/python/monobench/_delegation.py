@@ -14,10 +14,10 @@ import numpy as np
 from monobench import _native, _pools
 from monobench._pair import Vector
 from monobench._pools import Copy, Death, Pool
+from monobench._results import RunKey
 from monobench._snapshot import Snapshot, module_variables
 from monobench._sweep import Sweep
 
-Labels = tuple[str, str, int]
 # A library may add numbers in another order when it has fewer threads.
 _ROUNDING = 1e-10
 
@@ -28,7 +28,7 @@ class Unfit(Exception):
 
 class _Run(NamedTuple):
     key: str
-    labels: Labels
+    labels: RunKey
     parts: tuple[str, str]
 
     def __str__(self) -> str:
@@ -175,7 +175,7 @@ def _check_first_steps(pool: Pool, runs: dict[str, _Run], sweep: Sweep, scratch:
 
 
 def delegated(
-    sweep: Sweep, keys: list[str], processes: int, fail: Callable[[Labels, BaseException], None]
+    sweep: Sweep, keys: list[str], processes: int, fail: Callable[[RunKey, BaseException], None]
 ) -> Iterator[tuple[str, bytes]]:
     """The key and the record of each run, as it finishes. After `Unfit`, the rest is left."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:

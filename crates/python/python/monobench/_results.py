@@ -14,6 +14,8 @@ from monobench._pair import Pair, Vector
 if TYPE_CHECKING:
     import pandas as pd
 
+# The labels of a run's problem and method, and its seed.
+RunKey = tuple[str, str, int]
 _SHOWN_FIGURES = 12
 
 
@@ -58,7 +60,7 @@ class Results:
         self.warnings: list[str] = fields["warnings"]
         self.notes: list[str] = fields["notes"]
         self.missing: list[str] = fields["missing"]
-        self.errors: dict[tuple[str, str, int], BaseException] = fields.get("errors", {})
+        self.errors: dict[RunKey, BaseException] = fields.get("errors", {})
         self._rankings: list[tuple[str, dict[str, Any]]] = fields["rankings"]
         self._tuning: tuple[str, dict[str, Any]] | None = fields["tuning"]
         self._robustness: tuple[str, dict[str, Any]] | None = fields["robustness"]
@@ -85,7 +87,7 @@ class Results:
         return _frame(self._sheets.traces(), real=("seconds", "value", "min", "max", "epochs"))
 
     @cached_property
-    def points(self) -> dict[tuple[str, str, int], Vector | Pair]:
+    def points(self) -> dict[RunKey, Vector | Pair]:
         """With `save_points=True`, each last point in its shape, by problem, method and seed."""
         return dict(self._sheets.points())
 

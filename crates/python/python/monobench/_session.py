@@ -10,10 +10,8 @@ from typing import Any
 
 from monobench import _native
 from monobench._leaving import inside_native_code
-from monobench._results import MonobenchWarning
+from monobench._results import MonobenchWarning, RunKey
 from monobench._sweep import Sweep
-
-RunKey = tuple[str, str, int]
 
 
 def _is_watched() -> bool:
