@@ -30,6 +30,8 @@ pub(super) enum Arithmetic {
     LessOrEqual,
     Equal,
     Not,
+    /// The second where the first holds, and else −0, which changes no number that it is added to.
+    Pick,
 }
 
 impl Arithmetic {
@@ -80,6 +82,8 @@ impl Arithmetic {
             Self::LessOrEqual => f64::from(a <= b),
             Self::Equal => f64::from(a == b),
             Self::Not => f64::from(a == 0.0),
+            Self::Pick if a == 0.0 => -0.0,
+            Self::Pick => b,
         }
     }
 
@@ -101,6 +105,9 @@ impl Arithmetic {
             Self::Divide => assign(out, [a, b], |[a, b]| a / b),
             Self::Min => assign(out, [a, b], |[a, b]| Self::Min.apply(a, b)),
             Self::Max => assign(out, [a, b], |[a, b]| Self::Max.apply(a, b)),
+            Self::Less => assign(out, [a, b], |[a, b]| Self::Less.apply(a, b)),
+            Self::Not => assign(out, [a], |[a]| Self::Not.apply(a, a)),
+            Self::Pick => assign(out, [a, b], |[a, b]| Self::Pick.apply(a, b)),
             Self::Sqrt => assign(out, [a], |[a]| a.sqrt()),
             Self::Abs => assign(out, [a], |[a]| a.abs()),
             _ => out

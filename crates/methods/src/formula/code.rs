@@ -56,6 +56,15 @@ pub(super) enum Section {
     Computed(usize, Operation),
 }
 
+impl Section {
+    pub fn len(&self) -> usize {
+        match *self {
+            Self::Copied(Piece::Scalar(_)) => 1,
+            Self::Copied(Piece::Vector(View { len, .. })) | Self::Computed(len, _) => len,
+        }
+    }
+}
+
 /// A map of the problem's from vectors to a vector.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Call {

@@ -3,7 +3,7 @@
 use super::code::{ARGUMENTS, DeclaredCall, Operation};
 use super::compiler::{Checked, Compiler, Role, Typed};
 use super::expression::UNIVERSAL;
-use super::library::{function_names, is_function};
+use super::library::{function_names, is_function, is_yielding};
 use super::parser::parse_expression;
 use super::syntax::{Expr, Mistake, Node, Statement, assignments, expressions, mistake};
 use crate::{Call, Shape, names};
@@ -33,7 +33,7 @@ pub(super) fn read_signature(signature: &str) -> Result<(String, Vec<String>), S
     Call::count_name(name).map(|_| (name.into(), arguments))
 }
 
-/// A name that neither the language nor the text defines.
+/// A name that the text does not define, and that a problem may declare.
 pub(super) struct Foreign<'a> {
     pub name: &'a str,
     pub at: usize,
@@ -41,6 +41,11 @@ pub(super) struct Foreign<'a> {
 }
 
 impl Foreign<'_> {
+    /// Whether the language has a function of this name, for where the problem declares none.
+    pub fn has_default(&self) -> bool {
+        self.is_call && is_yielding(self.name)
+    }
+
     /// The message for one that is none of `offered` either.
     pub fn unknown<'a>(&self, offered: impl Iterator<Item = &'a String>) -> String {
         let functions = function_names().filter(|_| self.is_call);

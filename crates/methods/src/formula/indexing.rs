@@ -225,24 +225,49 @@ impl<'a> Compiler<'a, '_, '_> {
         }
     }
 
-    fn join(&mut self, at: usize, elements: &[Expr<'a>]) -> Checked<View> {
-        let (mut pieces, mut len) = (Vec::new(), 0);
-        for element in elements {
-            let (piece, more) = match self.expression(element)? {
-                Typed::Scalar(register) => (Section::Copied(Piece::Scalar(register)), 1),
-                Typed::Vector(terms) => (self.out.section(terms.clone()), terms.len),
-                other => {
-                    return mistake(
-                        element.at,
-                        format!("a list joins scalars and vectors, not {}", self.describe(&other)),
-                    );
-                }
-            };
-            pieces.push(piece);
-            len += more;
+    fn section(&mut self, at: usize, value: Typed) -> Checked<Section> {
+        match value {
+            Typed::Scalar(register) => Ok(Section::Copied(Piece::Scalar(register))),
+            Typed::Vector(terms) => Ok(self.out.section(terms)),
+            other => {
+                let hint = match other {
+                    Typed::Matrix(_) => {
+                        "; stack matrices with `hstack([A, B])` or `vstack([A, B])`"
+                    }
+                    _ => "",
+                };
+                let found = self.describe(&other);
+                mistake(at, format!("a list joins scalars and vectors, not {found}{hint}"))
+            }
         }
+    }
+
+    fn join_sections(&mut self, at: usize, sections: Vec<Section>) -> Checked<View> {
+        let len = sections.iter().map(Section::len).sum();
         let len = if self.is_checking() { 0 } else { self.check_len(at, len)? };
-        Ok(self.out.write(len, Operation::Join(pieces)))
+        Ok(self.out.write(len, Operation::Join(sections)))
+    }
+
+    fn join(&mut self, at: usize, elements: &[Expr<'a>]) -> Checked<View> {
+        let mut sections = Vec::new();
+        for element in elements {
+            let value = self.expression(element)?;
+            sections.push(self.section(element.at, value)?);
+        }
+        self.join_sections(at, sections)
+    }
+
+    /// Joins the `values` that `elements` have been compiled to.
+    pub fn join_values(
+        &mut self,
+        at: usize,
+        elements: &[Expr],
+        values: Vec<Typed>,
+    ) -> Checked<View> {
+        let sections =
+            elements.iter().zip(values).map(|(element, value)| self.section(element.at, value));
+        let sections = sections.collect::<Checked<_>>()?;
+        self.join_sections(at, sections)
     }
 
     /// `[a, u, v]` joins, and a list of lists is a matrix.

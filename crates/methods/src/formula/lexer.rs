@@ -95,12 +95,13 @@ fn hint(stray: char) -> &'static str {
     match stray {
         '.' => "; write `sum(v)`, not `np.sum(v)` or `v.sum()`, and `u*v`, not `u.*v`",
         '\'' => "; write a transpose as `A.T`",
-        '|' | '‖' => "; write `norm(v)` or `abs(a)`",
+        '|' | '‖' => "; write `norm(v)` or `abs(a)`, and join comparisons with `or`",
+        '&' => "; join comparisons with `and`",
+        '~' => "; negate a comparison with `not`",
         '²' | '³' => "; write a power as `a^2`",
         '√' => "; write `sqrt(a)`",
         '⟨' => "; write `dot(u, v)`",
         '\\' => "; write `gamma` or `γ`, without a backslash",
-
         _ => "",
     }
 }

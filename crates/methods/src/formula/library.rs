@@ -53,20 +53,37 @@ const USAGE: [(&str, &str); 24] = [
     ("rand", "rand()"),
 ];
 
+/// The functions that give way to a declared call of the same name.
+const YIELDING: [(&str, &str); 3] =
+    [("where", "where(u > v, a, b)"), ("hstack", "hstack([A, B])"), ("vstack", "vstack([A, B])")];
+
 /// The functions that draw random numbers.
 pub(super) const DRAWS: [&str; 3] = ["normal", "uniform", "rand"];
 
-pub(super) fn function_names<'a>() -> impl Iterator<Item = &'a str> {
-    let others = USAGE.iter().chain(&ORACLE_CALLS).map(|(name, _)| *name);
-    others.chain(ENTRYWISE.iter().map(|(name, _)| *name))
+fn usages<'a>() -> impl Iterator<Item = (&'a str, &'a str)> {
+    USAGE.into_iter().chain(YIELDING).chain(ORACLE_CALLS)
 }
 
+pub(super) fn function_names<'a>() -> impl Iterator<Item = &'a str> {
+    usages().map(|(name, _)| name).chain(ENTRYWISE.map(|(name, _)| name))
+}
+
+pub(super) fn is_yielding(name: &str) -> bool {
+    YIELDING.iter().any(|(known, _)| *known == name)
+}
+
+/// Whether a call of `name` is the language's own, whatever a problem declares.
 pub(super) fn is_function(name: &str) -> bool {
-    function_names().any(|known| known == name)
+    function_names().any(|known| known == name) && !is_yielding(name)
 }
 
 impl<'a> Compiler<'a, '_, '_> {
     pub fn call(&mut self, at: usize, name: &str, arguments: &[Expr<'a>]) -> Checked<Typed> {
+        if is_yielding(name)
+            && let Some(value) = self.declared_call(at, name, arguments)?
+        {
+            return Ok(value);
+        }
         let entrywise = ENTRYWISE.iter().find(|(known, _)| *known == name);
         if let (Some(&(_, function)), [argument]) = (entrywise, arguments) {
             let value = self.expression(argument)?;
@@ -82,6 +99,8 @@ impl<'a> Compiler<'a, '_, '_> {
             Self::reduction,
             Self::proximal_map,
             Self::constructor,
+            Self::selection,
+            Self::stack,
             Self::oracle_call,
             Self::declared_call,
         ] {
@@ -91,7 +110,7 @@ impl<'a> Compiler<'a, '_, '_> {
         }
         let is_variable = self.variables.contains_key(name)
             || self.constants.is_some_and(|constants| constants.contains_key(name));
-        let message = match USAGE.iter().chain(&ORACLE_CALLS).find(|(known, _)| *known == name) {
+        let message = match usages().find(|(known, _)| *known == name) {
             _ if entrywise.is_some() => format!("`{name}` takes one argument"),
             _ if is_variable => format!(
                 "`{name}` is not a function; write a product as `{name}*(...)` or `{name} @ (...)`"

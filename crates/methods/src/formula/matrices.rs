@@ -91,6 +91,12 @@ impl Compiler<'_, '_, '_> {
         Ok(total.unwrap_or_default())
     }
 
+    /// A constant vector as a matrix of one row.
+    pub fn known_row(&mut self, at: usize, terms: Combination) -> Checked<Arc<ConstantMatrix>> {
+        let row = self.known_vector(at, terms)?;
+        located(at, ConstantMatrix::from_fn(1, row.len(), |_, j| row[j]).map(Arc::new))
+    }
+
     pub fn scale_matrix(&mut self, factor: Scalar, mut sum: MatrixSum) -> MatrixSum {
         sum.terms
             .iter_mut()
@@ -137,10 +143,7 @@ impl Compiler<'_, '_, '_> {
         }
         let mut matrix = |factor: Typed| match factor {
             Typed::Matrix(sum) => self.known_matrix(at, &sum),
-            Typed::Vector(terms) => {
-                let row = self.known_vector(at, terms)?;
-                located(at, ConstantMatrix::from_fn(1, row.len(), |_, j| row[j]).map(Arc::new))
-            }
+            Typed::Vector(terms) => self.known_row(at, terms),
             _ => mistake(at, "`kron` takes matrices and vectors; multiply by a scalar with `*`"),
         };
         let (left, right) = (matrix(left)?, matrix(right)?);

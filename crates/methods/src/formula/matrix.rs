@@ -78,6 +78,13 @@ pub(super) fn check_entries(count: usize) -> Result<(), String> {
     }
 }
 
+fn check_sides(rows: usize, columns: usize) -> Result<(), String> {
+    if rows.max(columns) > MAX_LEN {
+        return Err(format!("a {rows} × {columns} matrix is beyond the limit of {MAX_LEN} a side"));
+    }
+    Ok(())
+}
+
 impl ConstantMatrix {
     /// From `(row, column, value)` in any order; values at one place add up.
     ///
@@ -174,11 +181,7 @@ impl ConstantMatrix {
     /// The Kronecker product.
     pub(super) fn kron(&self, other: &Self) -> Result<Self, String> {
         let (rows, columns) = (self.rows * other.rows, self.columns * other.columns);
-        if rows.max(columns) > MAX_LEN {
-            return Err(format!(
-                "a {rows} × {columns} matrix is beyond the limit of {MAX_LEN} a side"
-            ));
-        }
+        check_sides(rows, columns)?;
         check_entries(self.entries.len() * other.entries.len())?;
         let block = |&(i, j, factor): &(u32, u32, f64)| {
             let (top, left) = (i * other.rows as u32, j * other.columns as u32);
@@ -186,6 +189,22 @@ impl ConstantMatrix {
         };
         Ok(Self::new(rows, columns, self.entries.iter().flat_map(block).collect())
             .made_from(&[self, other]))
+    }
+
+    /// `blocks` one below the other, or else side by side.
+    pub(super) fn stacked(blocks: &[Arc<Self>], is_vertical: bool) -> Result<Self, String> {
+        check_entries(blocks.iter().map(|block| block.entries.len()).sum())?;
+        let (mut rows, mut columns) = (0, 0);
+        let mut entries = Vec::new();
+        for block in blocks {
+            let (top, left) = if is_vertical { (rows, 0) } else { (0, columns) };
+            (rows, columns) = (top + block.rows, left + block.columns);
+            check_sides(rows, columns)?;
+            let moved = |&(i, j, value): &(u32, u32, f64)| (top as u32 + i, left as u32 + j, value);
+            entries.extend(block.entries.iter().map(moved));
+        }
+        Ok(Self::new(rows, columns, entries)
+            .made_from(&Vec::from_iter(blocks.iter().map(Arc::as_ref))))
     }
 
     pub(super) fn get(&self, row: usize, column: usize) -> f64 {

@@ -185,10 +185,11 @@ impl Formula {
                 );
             }
         }
-        let foreign = self.foreign(parsed);
         let is_near_declared =
             |name| names::closest(name, self.declared.iter().map(String::as_str)).is_some();
         let is_declared = |name: &str| self.declared.iter().any(|declared| declared == name);
+        let mut foreign = self.foreign(parsed);
+        foreign.retain(|(_, foreign)| is_declared(foreign.name) || !foreign.has_default());
         if !foreign
             .iter()
             .any(|(_, foreign)| is_declared(foreign.name) || is_near_declared(foreign.name))
@@ -272,12 +273,14 @@ impl Formula {
         let calls = |names: &[&str]| names.iter().any(|name| parsed.called().contains(name));
         let mut constants = BTreeMap::new();
         let mut makes_declared_call = false;
-        for (_, Foreign { name, is_call, .. }) in self.foreign(&parsed) {
-            if is_call {
+        for (_, foreign) in self.foreign(&parsed) {
+            let name = foreign.name;
+            if foreign.is_call {
                 let is_declared =
                     setup.oracle.problem.declared_calls().iter().any(|call| call.name() == name);
-                setup.require(is_declared, &format!("the call `{name}`"))?;
-                makes_declared_call = true;
+                setup
+                    .require(is_declared || foreign.has_default(), &format!("the call `{name}`"))?;
+                makes_declared_call |= is_declared;
             } else {
                 constants.insert(name.to_string(), setup.declared_constant(name)?);
             }

@@ -7,6 +7,7 @@
 mod adaptivity;
 mod arithmetic;
 mod code;
+mod comparisons;
 mod compiler;
 mod declared;
 mod delicate;
@@ -28,6 +29,7 @@ mod oracle_calls;
 mod parser;
 mod scope;
 mod solver;
+mod stacks;
 mod statements;
 mod steps;
 mod syntax;

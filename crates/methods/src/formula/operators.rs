@@ -40,39 +40,6 @@ impl Compiler<'_, '_, '_> {
         self.entrywise(at, function, left, right)
     }
 
-    fn compare(
-        &mut self,
-        at: usize,
-        operator: Operator,
-        left: Typed,
-        right: Typed,
-    ) -> Checked<Typed> {
-        let (a, b) = match (left, right) {
-            (Typed::Scalar(a), Typed::Scalar(b)) => (a, b),
-            (Typed::Condition(_), _) | (_, Typed::Condition(_)) => {
-                return mistake(at, "join comparisons with `and` or `or`");
-            }
-            _ => {
-                return mistake(
-                    at,
-                    "cannot compare vectors; compare `norm(v)`, `max(v)` or `dot(u, v)`",
-                );
-            }
-        };
-        let out = &mut self.out;
-        Ok(Typed::Condition(match operator {
-            Operator::Less => out.arithmetic(Arithmetic::Less, a, b),
-            Operator::Greater => out.arithmetic(Arithmetic::Less, b, a),
-            Operator::LessOrEqual => out.arithmetic(Arithmetic::LessOrEqual, a, b),
-            Operator::GreaterOrEqual => out.arithmetic(Arithmetic::LessOrEqual, b, a),
-            Operator::Equal => out.arithmetic(Arithmetic::Equal, a, b),
-            _ => {
-                let equal = out.arithmetic(Arithmetic::Equal, a, b);
-                out.arithmetic(Arithmetic::Not, equal, equal)
-            }
-        }))
-    }
-
     /// A function of one argument, entry by entry.
     pub fn unary(&mut self, at: usize, function: Arithmetic, value: Typed) -> Checked<Typed> {
         match value {

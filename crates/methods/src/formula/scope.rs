@@ -2,7 +2,7 @@
 
 use super::code::{ARGUMENTS, ONE, RESULT, View};
 use super::compiler::{Checked, Compiler, Role, Typed, Variable, idle_oracle};
-use super::declared::{assigned_names, foreign_names, read_signature};
+use super::declared::{Foreign, assigned_names, foreign_names, read_signature};
 use super::delicate::Delicate;
 use super::emitter::Mode;
 use super::expression::UNIVERSAL;
@@ -162,10 +162,12 @@ impl Scope {
         let is_known = |name: &str| {
             self.get(name).is_some() || arguments.iter().any(|argument| argument == name)
         };
+        let is_unknown = |foreign: &&Foreign| match foreign.is_call {
+            true => !foreign.has_default(),
+            false => !is_known(foreign.name),
+        };
         let foreign = foreign_names(&statements, &[&value], &assigned_names(&statements));
-        if let Some(unknown) =
-            foreign.iter().find(|foreign| foreign.is_call || !is_known(foreign.name))
-        {
+        if let Some(unknown) = foreign.iter().find(is_unknown) {
             return whole(mistake(
                 unknown.at,
                 unknown.unknown(self.constants.keys().chain(&arguments)),

@@ -208,7 +208,7 @@ impl<'a> Compiler<'a, '_, '_> {
             Typed::Vector(terms) => Ok(Variable::Vector(self.out.materialise(terms))),
             Typed::Matrix(sum) => Ok(Variable::Matrix(self.known_matrix(at, &sum)?)),
             Typed::Condition(_) => {
-                mistake(at, "a comparison cannot be stored; use it in `if` or `while`")
+                mistake(at, "a comparison cannot be stored; use it in `if`, `while` or `where`")
             }
         }
     }

@@ -55,6 +55,13 @@ pub(super) enum Operator {
     Or,
 }
 
+impl Operator {
+    pub fn is_comparison(self) -> bool {
+        use Operator::*;
+        matches!(self, Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual)
+    }
+}
+
 pub(super) struct Expr<'a> {
     pub at: usize,
     pub node: Node<'a>,

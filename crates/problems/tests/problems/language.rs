@@ -70,7 +70,7 @@ impl Writer {
             (0..m).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect()
         };
         let (r, c) = self.number();
-        match if depth == 0 { self.random.index(2) } else { self.random.index(8) } {
+        match if depth == 0 { self.random.index(2) } else { self.random.index(11) } {
             0 => (
                 format!("sin(outer(arange({m}), arange({n}) + {r}))"),
                 grid(&|i, j| (i as f64 * (j as f64 + c)).sin()),
@@ -96,6 +96,27 @@ impl Writer {
                 (
                     format!("tanh({p}*arange({n}))[::-1]"),
                     grid(&|i, j| (a[m - 1 - i][j] * j as f64).tanh()),
+                )
+            }
+            6 => {
+                let ((p, a), (q, b)) = (self.matrix(m, n, depth - 1), self.matrix(m, n, depth - 1));
+                (
+                    format!("hstack([{p}, zeros({m}, 1), {q}])[:, {}:][:, :{n}]", n / 2),
+                    grid(&|i, j| [&a[i][..], &[0.0], &b[i]].concat()[n / 2 + j]),
+                )
+            }
+            7 => {
+                let (p, a) = self.matrix(m, n, depth - 1);
+                (
+                    format!("vstack([arange({n}), {p}])[:{m}]"),
+                    grid(&|i, j| if i == 0 { j as f64 } else { a[i - 1][j] }),
+                )
+            }
+            8 => {
+                let (p, a) = self.matrix(m, n, depth - 1);
+                (
+                    format!("where({p} > 0.1234, {r}, {p})"),
+                    grid(&|i, j| if a[i][j] > 0.1234 { c } else { a[i][j] }),
                 )
             }
             _ => {
@@ -127,7 +148,7 @@ impl Writer {
         let ((p, u), (q, v), (r, c)) =
             (self.vector(len, depth - 1), self.vector(len, depth - 1), self.scalar(depth - 1));
         let map = |function: &dyn Fn(f64) -> f64| u.iter().map(|entry| function(*entry)).collect();
-        match self.random.index(16) {
+        match self.random.index(19) {
             0 => (format!("({p} + {r}*{q})"), zip(&u, &v, |a, b| a + c * b)),
             1 => (format!("({p} - {q})"), zip(&u, &v, |a, b| a - b)),
             2 => (format!("({p}*{q} - {r})"), zip(&u, &v, |a, b| a * b - c)),
@@ -158,6 +179,18 @@ impl Writer {
             13 => (
                 format!("({r} - sqrt(exp(-{p}^2))*{q}^3/9)"),
                 zip(&u, &v, |a, b| c - (-a * a).exp().sqrt() * b.powi(3) / 9.0),
+            ),
+            16 => (
+                format!("where({p} > 0.1234 and not {q} >= 0.4321, {q}/sqrt({p}), {r})"),
+                zip(&u, &v, |a, b| if a > 0.1234 && b < 0.4321 { b / a.sqrt() } else { c }),
+            ),
+            17 => (
+                format!("where(arange({len}) % 3 != 1 or {r} < -0.1234, {p}, {q})"),
+                (0..len).map(|i| if i % 3 != 1 || c < -0.1234 { u[i] } else { v[i] }).collect(),
+            ),
+            18 => (
+                format!("hstack([{r}, {p}[1:] + 1, 2*{q}[:0]])"),
+                [c].into_iter().chain(u[1..].iter().map(|a| a + 1.0)).collect(),
             ),
             choice => {
                 let (s, a) = self.matrix(len, len, depth - 1);
