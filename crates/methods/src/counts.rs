@@ -6,6 +6,10 @@ use crate::ledger::Ledger;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Count(pub(crate) usize);
 
+impl Count {
+    pub(crate) const SOLVES: Self = Self(3);
+}
+
 /// The values of a run's counts: the built-in ones, then its declared calls and counters.
 #[derive(Clone, Default)]
 pub struct Counts {
@@ -24,6 +28,11 @@ impl Counts {
         "product_calls",
     ];
 
+    /// Whether `name` is a built-in count that no method can add to by itself. Only `solves` is open.
+    pub fn is_reserved(name: &str) -> bool {
+        name != "solves" && Self::BUILT_IN.contains(&name)
+    }
+
     /// The value of `count`.
     #[inline]
     pub fn get(&self, Count(row): Count) -> f64 {
@@ -31,7 +40,7 @@ impl Counts {
             0 => self.ledger.operator_calls() as f64,
             1 => self.ledger.resolvent_calls() as f64,
             2 => self.ledger.epochs(),
-            3 => self.ledger.solves() as f64,
+            3 => self.ledger.solves(),
             4 => self.ledger.gradient_calls(),
             5 => self.ledger.product_calls(),
             _ => self.own.get(row - Self::BUILT_IN.len()).copied().unwrap_or(0.0),
@@ -53,6 +62,9 @@ impl Counts {
     }
 
     pub(crate) fn own_mut(&mut self, Count(row): Count) -> &mut f64 {
+        if Count(row) == Count::SOLVES {
+            return &mut self.ledger.own_solves;
+        }
         let own =
             row.checked_sub(Self::BUILT_IN.len()).expect("only the oracle fills a built-in count");
         &mut self.own[own]

@@ -66,6 +66,8 @@ pub(crate) struct Ledger {
     /// Whether the problem has a gradient, and products, to count.
     has_gradient: bool,
     has_products: bool,
+    /// The systems that the method has solved by itself.
+    pub own_solves: f64,
 }
 
 impl Ledger {
@@ -76,6 +78,7 @@ impl Ledger {
             share,
             has_gradient: blocks.is_some(),
             has_products: blocks.is_some_and(|[_, dual]| dual > 0),
+            own_solves: 0.0,
         }
     }
 
@@ -128,8 +131,8 @@ impl Ledger {
         self.with_components(self.whole_calls())
     }
 
-    pub fn solves(&self) -> u64 {
-        self.calls(Part::Solve)
+    pub fn solves(&self) -> f64 {
+        self.calls(Part::Solve) as f64 + self.own_solves
     }
 
     pub fn gradient_calls(&self) -> f64 {

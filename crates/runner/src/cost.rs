@@ -19,9 +19,9 @@ pub fn check_counter_name(name: &str) -> Result<(), String> {
     if !Scope::reads(name, name) {
         return Err(format!("`{name}` cannot name a count: use letters, digits and `_`"));
     }
-    if built_in_counts().chain(COLUMNS.split(' ')).any(|taken| taken == name)
-        || name.starts_with("final_")
-    {
+    let is_column =
+        ["iterations", "seconds"].into_iter().chain(COLUMNS.split(' ')).any(|taken| taken == name);
+    if is_column || Counts::is_reserved(name) || name.starts_with("final_") {
         return Err(format!("`{name}` clashes with a column of the results; choose another name"));
     }
     Ok(())

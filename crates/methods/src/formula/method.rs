@@ -166,7 +166,7 @@ impl Formula {
         for (index, counter) in self.counters.iter().enumerate() {
             let is_count_of_call =
                 counter.strip_suffix("_calls").is_some_and(|call| parsed.called().contains(call));
-            if is_count_of_call || Counts::BUILT_IN.contains(&counter.as_str()) {
+            if is_count_of_call || Counts::is_reserved(counter) {
                 return within(
                     FormulaPart::Counter(index),
                     mistake(0, format!("`{counter}` is counted already; choose another name")),

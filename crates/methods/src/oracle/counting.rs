@@ -28,7 +28,7 @@ impl Oracle<'_> {
     /// Adds to a counter of the method's own, such as its rounds of communication.
     ///
     /// # Panics
-    /// If the count is a built-in one.
+    /// If the count is a built-in one other than `solves`.
     #[inline]
     pub fn count(&mut self, counter: Count, amount: f64) {
         *self.counts.own_mut(counter) += amount;
@@ -80,8 +80,8 @@ impl Oracle<'_> {
         self.counts.ledger.resolvent_calls()
     }
 
-    /// Applications of a resolvent of `M + F` so far, each of which solves a system.
+    /// The systems solved so far: by a resolvent of `M + F`, or by the method itself.
     pub fn solves(&self) -> u64 {
-        self.counts.ledger.solves()
+        self.counts.ledger.solves() as u64
     }
 }

@@ -126,6 +126,8 @@ impl<'o> KnownCounts<'o> {
     }
 
     pub fn into_names(self) -> BTreeSet<String> {
-        self.own.into_inner()
+        let mut names = self.own.into_inner();
+        names.retain(|name| built_in_counts().all(|known| known != name));
+        names
     }
 }

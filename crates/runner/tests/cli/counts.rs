@@ -55,3 +55,21 @@ fn an_unknown_count_or_a_cost_that_rewards_work_is_refused() {
         assert_refused(&format!("{line}\n{SADDLE}"), place, cause);
     }
 }
+
+#[test]
+fn a_method_can_add_to_the_solves() {
+    let rows = Folder::new().sweep(
+        "budget = { solves = 10 }
+        problem.kind = 'rotation'
+        [[method]]
+        name = 'mine'
+        init = 'solves = 0'
+        update = 'z = z/2; solves = solves + 2'
+        counters = ['solves']",
+    );
+    assert_eq!(
+        ["iterations", "solves", "status"].map(|name| &rows[0][name]),
+        ["5", "10", "max-solves"]
+    );
+    assert!(!rows[0].contains_key("run_solves"));
+}
