@@ -58,6 +58,8 @@ pub use counts::{Count, Counts};
 pub use error::{FormulaError, FormulaPart, StartError};
 pub use finite_sum::{FiniteSum, Sampling, SumConstants};
 pub use formula::{Algebra, Constant, ConstantMatrix, Formula, Function, Scope, Shape};
+#[doc(hidden)]
+pub use formula::{Factorisations, Inverse};
 pub use kernels::Vector;
 pub use linear::{LinearOperator, Output, merge_triplets};
 pub use method::{Method, Started};

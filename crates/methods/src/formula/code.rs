@@ -1,7 +1,7 @@
 //! The compiled form of a formula.
 
 use super::arithmetic::Arithmetic;
-use crate::{ConstantMatrix, Count, LinearOperator, Routine};
+use crate::{ConstantMatrix, Count, Inverse, LinearOperator, Routine};
 use std::sync::Arc;
 
 /// The index of a scalar register.
@@ -131,6 +131,7 @@ pub(super) enum Operation {
         is_transposed: bool,
         vector: View,
     },
+    Solve(Inverse, View),
     Kron(View, View),
     Part(View, Window),
     Row(Arc<ConstantMatrix>, Scalar),
@@ -204,6 +205,7 @@ pub(super) enum Instruction {
         from: Slot,
     },
     Count(Box<Advance>),
+    CountSolve,
     JumpUnless {
         condition: Scalar,
         target: usize,
@@ -287,7 +289,9 @@ impl Operation {
                 };
                 sections.iter().map(inputs).collect::<Option<Vec<_>>>()?.concat()
             }
-            Self::Stride { vector, .. } | Self::Product { vector, .. } => vec![Vector(*vector)],
+            Self::Stride { vector, .. } | Self::Product { vector, .. } | Self::Solve(_, vector) => {
+                vec![Vector(*vector)]
+            }
             Self::Prox(Prox::Simplex | Prox::Ball, size, terms) => {
                 [terms.inputs(), vec![Scalar(*size)]].concat()
             }

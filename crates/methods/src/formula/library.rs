@@ -54,11 +54,17 @@ const USAGE: [(&str, &str); 24] = [
 ];
 
 /// The functions that give way to a declared call of the same name.
-const YIELDING: [(&str, &str); 3] =
-    [("where", "where(u > v, a, b)"), ("hstack", "hstack([A, B])"), ("vstack", "vstack([A, B])")];
+const YIELDING: [(&str, &str); 6] = [
+    ("solve", "solve(A, v)` or `solve(A, B)"),
+    ("inv", "inv(A)"),
+    ("orthogonal", "orthogonal(n)"),
+    ("where", "where(u > v, a, b)"),
+    ("hstack", "hstack([A, B])"),
+    ("vstack", "vstack([A, B])"),
+];
 
 /// The functions that draw random numbers.
-pub(super) const DRAWS: [&str; 3] = ["normal", "uniform", "rand"];
+pub(super) const DRAWS: [&str; 4] = ["normal", "uniform", "rand", "orthogonal"];
 
 fn usages<'a>() -> impl Iterator<Item = (&'a str, &'a str)> {
     USAGE.into_iter().chain(YIELDING).chain(ORACLE_CALLS)
@@ -101,6 +107,7 @@ impl<'a> Compiler<'a, '_, '_> {
             Self::constructor,
             Self::selection,
             Self::stack,
+            Self::factorisation,
             Self::oracle_call,
             Self::declared_call,
         ] {
@@ -243,7 +250,7 @@ impl<'a> Compiler<'a, '_, '_> {
         }))
     }
 
-    fn size(&mut self, expr: &Expr<'a>) -> Checked<usize> {
+    pub fn size(&mut self, expr: &Expr<'a>) -> Checked<usize> {
         match self.whole_number(expr, "a size")? {
             size if size < 0.0 => mistake(expr.at, format!("a size cannot be {size}")),
             size if size > MAX_LEN as f64 => {
@@ -254,13 +261,12 @@ impl<'a> Compiler<'a, '_, '_> {
     }
 
     /// An `m × n` matrix of draws, made row by row.
-    fn random_matrix(
+    pub fn random_matrix(
         &mut self,
         at: usize,
-        [m, n]: [&Expr<'a>; 2],
+        [m, n]: [usize; 2],
         range: Option<(Scalar, Scalar)>,
-    ) -> Checked<Typed> {
-        let (m, n) = (self.size(m)?, self.size(n)?);
+    ) -> Checked<ConstantMatrix> {
         if self.out.mode == Mode::Keep {
             return mistake(at, "a matrix must be the same in every iteration; draw it in `init`");
         }
@@ -271,7 +277,7 @@ impl<'a> Compiler<'a, '_, '_> {
             Some((low, high)) => random.uniform(low, high),
             None => random.normal(),
         };
-        Ok(located(at, ConstantMatrix::from_fn(m, n, draw))?.into())
+        located(at, ConstantMatrix::from_fn(m, n, draw))
     }
 
     fn constructor(
@@ -339,12 +345,16 @@ impl<'a> Compiler<'a, '_, '_> {
                 let n = self.size(n)?;
                 self.out.write(n, Operation::Normal).into()
             }
-            ("normal", [m, n]) => self.random_matrix(at, [m, n], None)?,
+            ("normal", [m, n]) => {
+                let shape = [self.size(m)?, self.size(n)?];
+                self.random_matrix(at, shape, None)?.into()
+            }
             ("uniform", [low, high, first, rest @ ..]) if rest.len() <= 1 => {
                 let (low, high) =
                     (self.scalar(low, "the lower end")?, self.scalar(high, "the upper end")?);
                 if let [n] = rest {
-                    return self.random_matrix(at, [first, n], Some((low, high))).map(Some);
+                    let shape = [self.size(first)?, self.size(n)?];
+                    return Ok(Some(self.random_matrix(at, shape, Some((low, high)))?.into()));
                 }
                 let n = self.size(first)?;
                 self.out.write(n, Operation::Uniform(low, high)).into()

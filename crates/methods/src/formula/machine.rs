@@ -3,7 +3,7 @@
 use super::code::*;
 use super::memory::Memory;
 use crate::kernels::{assign, clip, distance, dot, from_fn, project_ball, project_simplex, sum};
-use crate::{Oracle, Output};
+use crate::{Count, Oracle, Output};
 
 pub(super) type Arguments<'a> = [&'a [f64]; ARGUMENTS];
 pub(super) const NO_ARGUMENTS: Arguments = [&[]; ARGUMENTS];
@@ -225,6 +225,10 @@ impl<'a> Inputs<'a> {
                 false => matrix.apply(self.vector(vector), Output::Set, out),
                 true => matrix.apply_transpose(self.vector(vector), Output::Set, out),
             },
+            Operation::Solve(ref inverse, vector) => {
+                out.copy_from_slice(self.vector(vector));
+                inverse(out);
+            }
             Operation::Kron(u, v) => {
                 for (out, &factor) in out.chunks_mut(v.len.max(1)).zip(self.vector(u)) {
                     assign(out, [self.vector(v)], move |[v]| factor * v);
@@ -373,6 +377,7 @@ pub(super) fn run(
                 Inputs { memory, arguments }.write(operation, oracle, out)
             })?,
             Instruction::Count(ref counter) => advance(counter, memory, oracle)?,
+            Instruction::CountSolve => oracle.count(Count::SOLVES, 1.0),
             Instruction::Share { out, from } => memory.share(out, from),
             Instruction::JumpUnless { condition, target } if memory.scalars[condition] == 0.0 => {
                 position = target

@@ -31,12 +31,27 @@ impl Constant {
     }
 }
 
+/// Replaces each of the vectors that lie end to end in its argument by `A⁻¹` times it.
+#[doc(hidden)]
+pub type Inverse = Arc<dyn Fn(&mut [f64]) + Send + Sync>;
+
+/// The routines behind `solve`, `inv` and `orthogonal`. Each takes a square matrix.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Factorisations {
+    /// The error completes "the matrix ...".
+    pub invert: fn(&ConstantMatrix) -> Result<Inverse, String>,
+    /// The `Q` of the QR factorisation whose `R` has a positive diagonal, column by column.
+    pub orthonormalise: fn(&ConstantMatrix) -> Vec<f64>,
+}
+
 /// The matrix routines that formulas borrow from a crate that has them.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Algebra {
     pub(super) assemble: fn(&ConstantMatrix) -> Arc<dyn LinearOperator>,
     pub(super) norm: fn(&dyn LinearOperator) -> f64,
+    pub(super) factorisations: Option<Factorisations>,
 }
 
 impl Algebra {
@@ -45,7 +60,12 @@ impl Algebra {
         assemble: fn(&ConstantMatrix) -> Arc<dyn LinearOperator>,
         norm: fn(&dyn LinearOperator) -> f64,
     ) -> Self {
-        Self { assemble, norm }
+        Self { assemble, norm, factorisations: None }
+    }
+
+    #[doc(hidden)]
+    pub fn with_factorisations(self, factorisations: Factorisations) -> Self {
+        Self { factorisations: Some(factorisations), ..self }
     }
 }
 
@@ -58,6 +78,7 @@ pub struct ConstantMatrix {
     entries: Vec<(u32, u32, f64)>,
     is_given_sparse: bool,
     assembled: OnceLock<Arc<dyn LinearOperator>>,
+    inverse: OnceLock<Result<Inverse, String>>,
 }
 
 /// Whether `count` items of `bytes` each can be allocated, where a failure would end the process.
@@ -93,7 +114,7 @@ impl ConstantMatrix {
     pub fn new(rows: usize, columns: usize, mut entries: Vec<(u32, u32, f64)>) -> Self {
         assert!(entries.iter().all(|&(i, j, _)| (i as usize) < rows && (j as usize) < columns));
         merge_triplets(&mut entries);
-        Self { rows, columns, entries, is_given_sparse: false, assembled: OnceLock::new() }
+        Self { rows, columns, entries, ..Self::default() }
     }
 
     /// States whether the user gave it in a sparse format.
@@ -125,6 +146,11 @@ impl ConstantMatrix {
     /// Its form for quick products, which is made once.
     pub fn operator(&self, algebra: Algebra) -> Arc<dyn LinearOperator> {
         self.assembled.get_or_init(|| (algebra.assemble)(self)).clone()
+    }
+
+    /// It is factorised once.
+    pub(super) fn inverse(&self, factorisations: Factorisations) -> Result<Inverse, String> {
+        self.inverse.get_or_init(|| (factorisations.invert)(self)).clone()
     }
 
     /// `entry` is called row by row.

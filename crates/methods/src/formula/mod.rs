@@ -33,9 +33,10 @@ mod stacks;
 mod statements;
 mod steps;
 mod syntax;
+mod systems;
 
 pub use function::{Function, Shape};
-pub use matrix::{Algebra, Constant, ConstantMatrix};
+pub use matrix::{Algebra, Constant, ConstantMatrix, Factorisations, Inverse};
 pub use method::Formula;
 pub use scope::Scope;
 pub(crate) use steps::evaluate_steps;

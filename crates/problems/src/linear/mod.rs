@@ -3,6 +3,7 @@
 mod dense;
 mod diagonals;
 mod entries;
+mod factors;
 mod lines;
 mod matrix;
 mod norm;
@@ -19,7 +20,7 @@ pub(crate) use entries::Entries;
 pub(crate) use lines::Lines;
 pub(crate) use norm::frobenius_norm;
 
-use monobench_methods::Algebra;
+use monobench_methods::{Algebra, Factorisations};
 use std::sync::Arc;
 
 /// The matrix routines that formulas need.
@@ -32,4 +33,8 @@ pub fn algebra() -> Algebra {
         },
         norm::tight_norm,
     )
+    .with_factorisations(Factorisations {
+        invert: factors::invert,
+        orthonormalise: factors::orthonormalise,
+    })
 }

@@ -17,4 +17,5 @@ mod proofs;
 mod readers;
 mod splitting;
 mod support;
+mod systems;
 mod typed;

@@ -122,3 +122,23 @@ fn a_method_can_raise_its_limit_on_passes() {
         "raise `max_passes`",
     );
 }
+
+#[test]
+fn a_declared_call_wins_over_a_function_that_the_language_gained_later() {
+    let folder = Folder::new();
+    let rows = folder.sweep(
+        "max_iterations = 2
+        start = 'ones'
+        save_points = true
+        [[problem]]
+        kind = 'formula'
+        dim = 1
+        operator = 'z'
+        calls = { 'solve(v)' = 'solve([[4]], v)', 'inv(a, v)' = 'a*v' }
+        [[method]]
+        name = 'mine'
+        update = 'where = 3; z = inv(where, solve(z))'",
+    );
+    assert_eq!(["solve_calls", "inv_calls", "solves"].map(|name| &rows[0][name]), ["2", "2", "0"]);
+    assert_eq!(folder.point("mine"), [0.5625]);
+}
