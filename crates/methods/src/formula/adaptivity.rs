@@ -74,16 +74,20 @@ impl<'a> Variables<'a> {
         })
     }
 
+    fn raise(&mut self, name: &'a str, found: Dependence) {
+        self.0.entry(name).and_modify(|known| *known = found.max(*known)).or_insert(found);
+    }
+
     /// What `statements` set depends at `least` on this much, as that decides whether they run.
     fn absorb(&mut self, statements: &[Statement<'a>], least: Dependence) {
         for statement in statements {
             match statement {
                 Statement::Assign { name, value, .. } => {
-                    let found = self.of(value).max(least);
-                    self.0
-                        .entry(name)
-                        .and_modify(|known| *known = found.max(*known))
-                        .or_insert(found);
+                    self.raise(name, self.of(value).max(least))
+                }
+                Statement::AssignPart { name, target, value, .. } => {
+                    let is_table = self.is_fixed(target) && self.is_fixed(value);
+                    self.raise(name, if is_table { least } else { Other });
                 }
                 Statement::If { condition, then, otherwise } => {
                     let least = if self.is_fixed(condition) { least } else { Other };
@@ -145,6 +149,7 @@ mod tests {
             "z = z - F(z)*arange(dim)",
             "z = max(z - F(z), 0)",
             "z = z - F(z)*z",
+            "z = z - F(z); z[0] = 0",
         ] {
             assert!(!is_fixed(adaptive), "{adaptive}");
         }

@@ -164,6 +164,12 @@ pub(super) enum Operation {
     Uniform(Scalar, Scalar),
 }
 
+/// How a vector is changed in place.
+pub(super) enum Edit {
+    /// Sets `window.len` entries, `stride` apart. The value is no part of the vector.
+    Store { window: Window, stride: isize, value: Piece },
+}
+
 /// How a scalar is made from vectors or by the oracle.
 #[derive(Clone, Copy)]
 pub(super) enum Reduction {
@@ -198,6 +204,10 @@ pub(super) enum Instruction {
     Write {
         out: Slot,
         operation: Operation,
+    },
+    Edit {
+        out: Slot,
+        edit: Edit,
     },
     /// Makes `out` another name for the buffer of `from`, without copying.
     Share {
@@ -271,6 +281,10 @@ fn pair_inputs(terms: &[(Scalar, View, View)]) -> Vec<Piece> {
 }
 
 impl Operation {
+    pub fn copy(view: View) -> Self {
+        Self::Join(vec![Section::Copied(Piece::Vector(view))])
+    }
+
     /// All that the result depends on; `None` if it takes a counted call or a random draw.
     pub fn pure_inputs(&self) -> Option<Vec<Piece>> {
         use Piece::{Scalar, Vector};

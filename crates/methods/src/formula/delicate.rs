@@ -42,7 +42,10 @@ impl<'a> Delicate<'a> {
         loop {
             let sources =
                 flattened(statements).into_iter().filter_map(|statement| match statement {
-                    Statement::Assign { name, value, .. } if variables.contains(name) => {
+                    Statement::Assign { name, value, .. }
+                    | Statement::AssignPart { name, value, .. }
+                        if variables.contains(name) =>
+                    {
                         Some(value)
                     }
                     _ => None,

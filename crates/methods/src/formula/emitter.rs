@@ -209,6 +209,10 @@ impl<'o, 'p> Emitter<'o, 'p> {
         view
     }
 
+    pub fn copy(&mut self, view: View) -> View {
+        self.write(view.len, Operation::copy(view))
+    }
+
     /// Data, which are computed once, get the standard library's accuracy: `2^arange(10)` is exact.
     pub fn entrywise(&mut self, function: Arithmetic, u: View, v: View) -> View {
         let is_data = [u, v].iter().all(|&view| self.is_constant(Piece::Vector(view)));
@@ -334,10 +338,7 @@ impl<'o, 'p> Emitter<'o, 'p> {
                 self.emit(Instruction::Share { out, from: view.slot });
             }
             _ => {
-                self.emit(Instruction::Write {
-                    out,
-                    operation: Operation::Join(vec![Section::Copied(Piece::Vector(view))]),
-                });
+                self.emit(Instruction::Write { out, operation: Operation::copy(view) });
             }
         }
     }

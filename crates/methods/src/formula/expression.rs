@@ -15,7 +15,7 @@ pub(super) const UNIVERSAL: [&str; 5] = ["pi", "π", "inf", "true", "True"];
 const MAX_VECTORS: usize = 400;
 
 impl<'a> Compiler<'a, '_, '_> {
-    fn read(&mut self, at: usize, name: &'a str) -> Checked<Typed> {
+    pub fn read(&mut self, at: usize, name: &'a str) -> Checked<Typed> {
         self.import(name);
         if let Some(variable) =
             self.settled.get(name).or(self.variables.get(name)).filter(|_| self.set.contains(name))

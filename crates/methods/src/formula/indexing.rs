@@ -134,6 +134,53 @@ impl<'a> Compiler<'a, '_, '_> {
         }
     }
 
+    /// `vector[subscript] = value`, where the value stands at `value_at`.
+    pub fn store(
+        &mut self,
+        at: usize,
+        vector: View,
+        subscript: &Subscript<'a>,
+        value_at: usize,
+        value: Typed,
+    ) -> Checked<()> {
+        let outside = std::mem::replace(&mut self.out.is_delicate, true);
+        let choice = self.choose(at, subscript, vector.len);
+        self.out.is_delicate = outside;
+        let mut fixed =
+            |first: usize, len| Window { first: self.out.register(first as f64, true), len };
+        let (window, stride) = match choice? {
+            Choice::Entry(place) => (fixed(place, 1), 1),
+            Choice::Slice(Selection { first, stride, count }) => (fixed(first, count), stride),
+            Choice::MovingEntry(first) => (Window { first, len: 1 }, 1),
+            Choice::MovingSlice(window) => (window, 1),
+        };
+        let is_slice = matches!(subscript, Subscript::Slice(_));
+        let value = match value {
+            Typed::Scalar(register) => Piece::Scalar(register),
+            Typed::Vector(terms) if is_slice && (terms.len == window.len || self.is_checking()) => {
+                let view = self.out.materialise(terms);
+                Piece::Vector(if view.slot == vector.slot { self.out.copy(view) } else { view })
+            }
+            other => {
+                let wanted = match is_slice {
+                    true if self.is_checking() => "a slice takes a scalar or a vector".into(),
+                    true => {
+                        format!("this slice takes a scalar or a vector of length {}", window.len)
+                    }
+                    false => "an entry takes a scalar".into(),
+                };
+                return mistake(value_at, format!("{wanted}, not {}", self.describe(&other)));
+            }
+        };
+        if window.len > 0 {
+            self.out.emit(Instruction::Edit {
+                out: vector.slot,
+                edit: Edit::Store { window, stride, value },
+            });
+        }
+        Ok(())
+    }
+
     fn part_of_matrix(
         &mut self,
         at: usize,

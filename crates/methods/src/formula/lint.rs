@@ -61,11 +61,13 @@ pub(super) fn fall_of(counter: &str, statements: &[Statement]) -> Option<usize> 
 pub(super) fn resolved_variable<'a>(update: &[Statement<'a>], output: &Expr) -> Option<&'a str> {
     let mut resolved = Vec::new();
     for statement in flattened(update) {
-        if let Statement::Assign { name, value, .. } = statement {
-            resolved.retain(|other| other != name);
-            if matches!(value.node, Node::Call("J", _)) {
-                resolved.push(*name);
+        match statement {
+            Statement::Assign { name, value, .. } => {
+                resolved.retain(|other| other != name);
+                resolved.extend(matches!(value.node, Node::Call("J", _)).then_some(*name));
             }
+            Statement::AssignPart { name, .. } => resolved.retain(|other| other != name),
+            _ => {}
         }
     }
     let is_resolved = matches!(output.node, Node::Name(name) if resolved.contains(&name));

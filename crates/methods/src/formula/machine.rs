@@ -155,9 +155,12 @@ impl<'a> Inputs<'a> {
         let (first, len) = (self.scalar(window.first), window.len);
         match place_of(first, total).filter(|first| first + len <= total) {
             Some(first) => Ok(first..first + len),
-            None => {
-                fault(format_args!("read {len} from the index {first} on, where there are {total}"))
+            None if len == 1 => {
+                fault(format_args!("used the index {first}, where there are {total} entries"))
             }
+            None => fault(format_args!(
+                "used {len} entries from the index {first} on, where there are {total}"
+            )),
         }
     }
 
@@ -320,6 +323,30 @@ impl<'a> Inputs<'a> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn edit(self, edit: &Edit, entries: &mut [f64]) -> Result<(), Fault> {
+        match *edit {
+            Edit::Store { window, stride: 1, value } => {
+                let part = self.range(window, entries.len()).map(|range| &mut entries[range])?;
+                match value {
+                    Piece::Scalar(register) => part.fill(self.scalar(register)),
+                    Piece::Vector(view) => part.copy_from_slice(self.vector(view)),
+                }
+            }
+            // The compiler has checked the places of such a slice.
+            Edit::Store { window, stride, value } => {
+                let first = self.scalar(window.first) as usize;
+                for i in 0..window.len {
+                    entries[first.wrapping_add_signed(i as isize * stride)] = match value {
+                        Piece::Scalar(register) => self.scalar(register),
+                        Piece::Vector(view) => self.vector(view)[i],
+                    };
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn reduce(self, reduction: Reduction, oracle: &mut Oracle) -> Result<f64, Fault> {
         Ok(match reduction {
             Reduction::Dot(u, v) => dot(self.vector(u), self.vector(v)),
@@ -376,6 +403,8 @@ pub(super) fn run(
             Instruction::Write { out, ref operation } => memory.write(out, |memory, out| {
                 Inputs { memory, arguments }.write(operation, oracle, out)
             })?,
+            Instruction::Edit { out, ref edit } => memory
+                .edit(out, |memory, entries| Inputs { memory, arguments }.edit(edit, entries))?,
             Instruction::Count(ref counter) => advance(counter, memory, oracle)?,
             Instruction::CountSolve => oracle.count(Count::SOLVES, 1.0),
             Instruction::Share { out, from } => memory.share(out, from),

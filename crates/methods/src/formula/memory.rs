@@ -105,6 +105,21 @@ impl Memory {
         self.bind(out, self.slots[from].0);
     }
 
+    /// Lets `change` alter the entries of `slot`, which it cannot read otherwise. They are copied
+    /// first only if another slot shares them.
+    #[inline(always)]
+    pub fn edit<R>(&mut self, slot: Slot, change: impl FnOnce(&Self, &mut [f64]) -> R) -> R {
+        let shared = self.slots[slot].0;
+        if self.references[shared] > 1 {
+            self.write(slot, |memory, out| out.copy_from_slice(&memory.buffers[shared]));
+        }
+        let buffer = self.slots[slot].0;
+        let mut entries = std::mem::take(&mut self.buffers[buffer]);
+        let result = change(self, &mut entries);
+        self.buffers[buffer] = entries;
+        result
+    }
+
     /// Gives `slot` the entries that `fill` writes, which may read the slot's old ones.
     #[inline(always)]
     pub fn write<R>(&mut self, slot: Slot, fill: impl FnOnce(&Self, &mut [f64]) -> R) -> R {

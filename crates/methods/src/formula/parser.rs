@@ -209,6 +209,18 @@ fn block<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Vec<Statement<'a
     }
 }
 
+/// The rest of a statement that assigns `target`.
+fn assigned_value<'a>(input: &mut Input<'_, 'a>, target: &str, depth: usize) -> Parsed<Expr<'a>> {
+    if !accept(input, Symbol::Assign)? {
+        return expected(input, &format!("`=` (a statement reads `{target} = ...`)"));
+    }
+    let value = expression(input, 0, depth)?;
+    match input[0].symbol {
+        Symbol::Mark('\n' | ';' | '}') | Symbol::End => Ok(value),
+        _ => expected(input, "the end of the line or `;`"),
+    }
+}
+
 fn statement<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Statement<'a>> {
     let depth = deeper(input, depth)?;
     let before = *input;
@@ -232,21 +244,14 @@ fn statement<'a>(input: &mut Input<'_, 'a>, depth: usize) -> Parsed<Statement<'a
         }),
         // `break` is a name too, for formulas that have a variable called so.
         Symbol::Name("break") if input[0].symbol != Symbol::Assign => Ok(Statement::Break { at }),
-        Symbol::Name(_) if input[0].symbol == Symbol::Mark('[') => mistake(
-            input[0].at,
-            "entries cannot be assigned; build the whole vector, as in `v = [v[:2], a, v[3:]]`",
-        ),
+        Symbol::Name(name) if input[0].symbol == Symbol::Mark('[') => {
+            *input = before;
+            let target = postfixed(input, depth)?;
+            let value = assigned_value(input, &format!("{name}[j]"), depth)?;
+            Ok(Statement::AssignPart { at, name, target, value })
+        }
         Symbol::Name(name) => {
-            if !accept(input, Symbol::Assign)? {
-                return expected(input, &format!("`=` (a statement reads `{name} = ...`)"));
-            }
-            let value = expression(input, 0, depth)?;
-            match input[0].symbol {
-                Symbol::Mark('\n' | ';' | '}') | Symbol::End => {
-                    Ok(Statement::Assign { at, name, value })
-                }
-                _ => expected(input, "the end of the line or `;`"),
-            }
+            Ok(Statement::Assign { at, name, value: assigned_value(input, name, depth)? })
         }
         Symbol::Operator(_) => mistake(
             at,

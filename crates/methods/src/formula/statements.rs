@@ -64,6 +64,9 @@ impl<'a> Compiler<'a, '_, '_> {
                 (Statement::Assign { at, name, value }, _) => {
                     self.assign(*at, name, value).map(|()| Flow::Next)
                 }
+                (Statement::AssignPart { at, name, target, value }, _) => {
+                    self.assign_part(*at, name, target, value).map(|()| Flow::Next)
+                }
                 (Statement::Break { at }, _) => self.leave_loop(*at),
                 (Statement::If { condition, then, otherwise }, Mode::Run) => {
                     let holds = self.holds(condition)?;
@@ -213,10 +216,56 @@ impl<'a> Compiler<'a, '_, '_> {
         }
     }
 
-    fn assign(&mut self, at: usize, name: &'a str, value: &Expr<'a>) -> Checked<()> {
+    fn check_assignable(&self, at: usize, name: &str) -> Checked<()> {
         if self.role == Role::Method && RESERVED.contains(&name) {
             return mistake(at, format!("`{name}` cannot be assigned; use a variable of your own"));
         }
+        Ok(())
+    }
+
+    fn assign_part(
+        &mut self,
+        at: usize,
+        name: &'a str,
+        target: &Expr<'a>,
+        value: &Expr<'a>,
+    ) -> Checked<()> {
+        self.check_assignable(at, name)?;
+        let found = self.read(at, name)?;
+        let vector = match (self.variables.get(name), &found) {
+            (Some(&Variable::Vector(vector)), Typed::Vector(_)) => vector,
+            (_, Typed::Matrix(_)) => {
+                let hint = "build it whole, as with `vstack([A[:1], v, A[2:]])` for a row";
+                return mistake(at, format!("the entries of a matrix cannot be assigned; {hint}"));
+            }
+            _ => {
+                return mistake(
+                    at,
+                    format!("`{name}` is {} and has no entries", self.describe(&found)),
+                );
+            }
+        };
+        let subscript = match &target.node {
+            Node::Index(inner, subscripts)
+                if matches!(inner.node, Node::Name(_)) && subscripts.len() == 1 =>
+            {
+                &subscripts[0]
+            }
+            _ => {
+                return mistake(
+                    target.at,
+                    format!("assign `{name}[j]` or `{name}[a:b]`, with one subscript"),
+                );
+            }
+        };
+        let entries = self.expression_for(value, self.delicate.has_variable(name))?;
+        self.store(target.at, vector, subscript, value.at, entries)?;
+        self.settled.remove(name);
+        Ok(())
+    }
+
+    fn assign(&mut self, at: usize, name: &'a str, value: &Expr<'a>) -> Checked<()> {
+        self.check_assignable(at, name)?;
         let value = self.expression_for(value, self.delicate.has_variable(name))?;
         if matches!(value, Typed::Matrix(_)) && !self.is_init {
             return mistake(at, "a matrix is constant, and can be assigned in `init` only");

@@ -86,10 +86,31 @@ pub(super) enum Subscript<'a> {
 }
 
 pub(super) enum Statement<'a> {
-    Assign { at: usize, name: &'a str, value: Expr<'a> },
-    If { condition: Expr<'a>, then: Vec<Statement<'a>>, otherwise: Vec<Statement<'a>> },
-    While { at: usize, condition: Expr<'a>, body: Vec<Statement<'a>> },
-    Break { at: usize },
+    Assign {
+        at: usize,
+        name: &'a str,
+        value: Expr<'a>,
+    },
+    /// `target` is the variable `name` with its subscripts.
+    AssignPart {
+        at: usize,
+        name: &'a str,
+        target: Expr<'a>,
+        value: Expr<'a>,
+    },
+    If {
+        condition: Expr<'a>,
+        then: Vec<Statement<'a>>,
+        otherwise: Vec<Statement<'a>>,
+    },
+    While {
+        at: usize,
+        condition: Expr<'a>,
+        body: Vec<Statement<'a>>,
+    },
+    Break {
+        at: usize,
+    },
 }
 
 impl<'a> Subscript<'a> {
@@ -142,20 +163,23 @@ pub(super) fn flattened<'s, 'a>(statements: &'s [Statement<'a>]) -> Vec<&'s Stat
 /// The name and the place of every assignment in `statements`.
 pub(super) fn assignments<'a>(statements: &[Statement<'a>]) -> Vec<(&'a str, usize)> {
     let assignment = |statement: &Statement<'a>| match statement {
-        Statement::Assign { at, name, .. } => Some((*name, *at)),
+        Statement::Assign { at, name, .. } | Statement::AssignPart { at, name, .. } => {
+            Some((*name, *at))
+        }
         _ => None,
     };
     flattened(statements).into_iter().filter_map(assignment).collect()
 }
 
-/// The value or the condition of every statement in `statements`.
+/// The targets, values and conditions of all `statements`.
 pub(super) fn expressions<'s, 'a>(statements: &'s [Statement<'a>]) -> Vec<&'s Expr<'a>> {
-    let expression = |statement: &'s Statement<'a>| match statement {
-        Statement::Assign { value, .. } => Some(value),
-        Statement::If { condition, .. } | Statement::While { condition, .. } => Some(condition),
-        Statement::Break { .. } => None,
+    let own = |statement: &'s Statement<'a>| match statement {
+        Statement::Assign { value, .. } => vec![value],
+        Statement::AssignPart { target, value, .. } => vec![target, value],
+        Statement::If { condition, .. } | Statement::While { condition, .. } => vec![condition],
+        Statement::Break { .. } => Vec::new(),
     };
-    flattened(statements).into_iter().filter_map(expression).collect()
+    flattened(statements).into_iter().flat_map(own).collect()
 }
 
 /// The names that `expressions` read, and those that they call.

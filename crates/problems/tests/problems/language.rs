@@ -212,13 +212,39 @@ impl Writer {
     fn statement(&mut self) -> String {
         let (name, (p, u), (q, v)) =
             (format!("v{}", self.vectors.len()), self.vector(19, 1), self.vector(19, 1));
-        let (more, value) = match self.random.index(4) {
+        let (first, len) = (self.random.index(9), 1 + self.random.index(5));
+        let changed = |place: &dyn Fn(usize) -> usize, source: &[f64]| {
+            let mut value = u.clone();
+            (0..len).for_each(|i| value[place(i)] = source[i]);
+            value
+        };
+        let (more, value) = match self.random.index(9) {
             0 => (format!("if z[0] > 0 {{ {name} = {q} }}"), if self.z[0] > 0.0 { v } else { u }),
             1 => (
                 format!(
                     "i = 0; while i < 9 {{ if i == 2 {{ break }}; {name} = {name}/2 - {q}; i = i + 1 }}"
                 ),
                 zip(&u, &v, |a, b| a / 4.0 - 1.5 * b),
+            ),
+            2 => (
+                format!("j = {first} + 0*z[0]; {name}[j : j + {len}] = {q}[:{len}]"),
+                changed(&|i| first + i, &v),
+            ),
+            3 => (
+                format!("{name}[{first}:{}] = {name}[2:{}]", first + len, 2 + len),
+                changed(&|i| first + i, &u[2..]),
+            ),
+            4 => (
+                format!("{name}[18:{}:-2] = {name}[-{len}:]", 18 - 2 * len),
+                changed(&|i| 18 - 2 * i, &u[19 - len..]),
+            ),
+            5 => (
+                format!("j = 0; while j < {len} {{ {name}[-1 - j] = {q}[j]; j = j + 1 }}"),
+                changed(&|i| 18 - i, &v),
+            ),
+            6 => (
+                format!("w = {name}; {name}[::3] = 7; w[1] = 0; {name} = w"),
+                [&u[..1], &[0.0], &u[2..]].concat(),
             ),
             _ => (String::new(), u),
         };
@@ -278,8 +304,8 @@ proptest! {
 
     /// Set `PROPTEST_CASES` for a long run.
     #[test]
-    fn mangled_problems_never_panic(edits in prop::collection::vec((0..99usize, 0..4usize, 0..PIECES.len()), 1..4)) {
-        let mut text: Vec<char> = "u = [z[1:], z[0]]; i = 0\nwhile i < 2 { u = u*z[i]; i = i + 1 }\n(2*B.T + B[:, ::-1]) @ clip(u, 0, 1)".chars().collect();
+    fn mangled_problems_never_panic(edits in prop::collection::vec((0..199usize, 0..4usize, 0..PIECES.len()), 1..4)) {
+        let mut text: Vec<char> = "u = [z[1:], z[0]]; i = 0\nwhile i < 2 { u = u*z[i]; u[i:i+1] = 2; u[::2] = z[1:]; i = i + 1 }\n(2*B.T + B[:, ::-1]) @ solve(vstack([B[1:], B[0]]), where(u > 0, u, 1))".chars().collect();
         for (place, len, piece) in edits {
             let place = place % (text.len() + 1);
             text.splice(place..(place + len).min(text.len()), PIECES[piece].chars());
