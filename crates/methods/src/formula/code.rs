@@ -1,6 +1,7 @@
 //! The compiled form of a formula.
 
 use super::arithmetic::Arithmetic;
+use super::lines::Lines;
 use crate::{ConstantMatrix, Count, Inverse, LinearOperator, Routine};
 use std::sync::Arc;
 
@@ -95,6 +96,13 @@ pub(super) struct Window {
     pub len: usize,
 }
 
+/// A row or a column of a matrix, which is chosen at run time.
+#[derive(Clone)]
+pub(super) struct Line {
+    pub lines: Arc<Lines>,
+    pub index: Scalar,
+}
+
 pub(super) struct DeclaredCall {
     pub routine: Routine,
     pub vectors: Vec<View>,
@@ -134,7 +142,11 @@ pub(super) enum Operation {
     Solve(Inverse, View),
     Kron(View, View),
     Part(View, Window),
-    Row(Arc<ConstantMatrix>, Scalar),
+    Line(Line),
+    /// The entry of a line of this length that the scalar names, as a vector of one entry.
+    LineEntry(Line, usize, Scalar),
+    /// The product of a line and a vector, as a vector of one entry.
+    LineDot(Line, View),
     /// As `Product`, with some of the rows.
     BandProduct {
         matrix: Arc<ConstantMatrix>,
@@ -168,6 +180,8 @@ pub(super) enum Operation {
 pub(super) enum Edit {
     /// Sets `window.len` entries, `stride` apart. The value is no part of the vector.
     Store { window: Window, stride: isize, value: Piece },
+    /// Adds a multiple of a line.
+    AddLine(Scalar, Line),
 }
 
 /// How a scalar is made from vectors or by the oracle.

@@ -296,6 +296,45 @@ impl<'o, 'p> Emitter<'o, 'p> {
         })
     }
 
+    /// If `value` is a temporary that holds a line of a matrix, removes its copying and returns that
+    /// line. An expression uses each of its temporaries once.
+    fn retract_line(&mut self, value: View) -> Option<Line> {
+        self.temporaries.contains(&(value, true)).then_some(())?;
+        let writes_it = |instruction: &Instruction| matches!(instruction, Instruction::Write { out, .. } if *out == value.slot);
+        let position = self.instructions.iter().rposition(writes_it)?;
+        let Instruction::Write { operation: Operation::Line(line), .. } =
+            &self.instructions[position]
+        else {
+            return None;
+        };
+        let line = line.clone();
+        self.instructions.remove(position);
+        Some(line)
+    }
+
+    /// A product with a line of a matrix costs what the line's nonzeros do.
+    pub fn dot(&mut self, u: View, v: View) -> Scalar {
+        for (first, second) in [(u, v), (v, u)] {
+            if let Some(line) = self.retract_line(first) {
+                let product = self.write(1, Operation::LineDot(line, second));
+                return self.load(product);
+            }
+        }
+        self.reduce(Reduction::Dot(u, v))
+    }
+
+    /// Sets `vector` to `terms` in place, if those add a multiple of a line to it.
+    pub fn add_line(&mut self, vector: View, terms: &Combination) -> Option<()> {
+        let (factor, other) =
+            match (&terms.singles[..], &terms.differences[..], &terms.products[..]) {
+                (&[(ONE, own), other] | &[other, (ONE, own)], [], []) if own == vector => other,
+                _ => return None,
+            };
+        let line = self.retract_line(other)?;
+        self.emit(Instruction::Edit { out: vector.slot, edit: Edit::AddLine(factor, line) });
+        Some(())
+    }
+
     /// `terms` as a section of a join. If the last instruction has just computed it, and from values
     /// alone, the join does that instead, and saves a copy.
     pub fn section(&mut self, terms: Combination) -> Section {

@@ -181,6 +181,19 @@ impl<'a> Compiler<'a, '_, '_> {
         Ok(())
     }
 
+    fn part_of_line(&mut self, line: Line, len: usize, choice: Choice) -> Typed {
+        let place = match choice {
+            Choice::Entry(place) => self.out.register(place as f64, true),
+            Choice::MovingEntry(place) => place,
+            Choice::Slice(_) | Choice::MovingSlice(_) => {
+                let whole = self.out.write(len, Operation::Line(line));
+                return self.part_of_vector(whole, choice);
+            }
+        };
+        let entry = self.out.write(1, Operation::LineEntry(line, len, place));
+        Typed::Scalar(self.out.load(entry))
+    }
+
     fn part_of_matrix(
         &mut self,
         at: usize,
@@ -209,9 +222,13 @@ impl<'a> Compiler<'a, '_, '_> {
                     _ => part.into(),
                 }
             }
-            (Choice::MovingEntry(index), ..) => {
-                let row = self.out.write(matrix.columns, Operation::Row(matrix, index));
-                self.part_of_vector(row, columns)
+            (Choice::MovingEntry(index), ..) => self.part_of_line(
+                Line { lines: matrix.row_lines(), index },
+                matrix.columns,
+                columns,
+            ),
+            _ if let Choice::MovingEntry(index) = columns => {
+                self.part_of_line(Line { lines: matrix.column_lines(), index }, matrix.rows, rows)
             }
             (Choice::MovingSlice(window), _, Some(indices))
                 if matches!(columns, Choice::Slice(_)) =>
@@ -228,9 +245,7 @@ impl<'a> Compiler<'a, '_, '_> {
                     terms: vec![(ONE, vec![link])],
                 })
             }
-            (Choice::MovingSlice(_) | Choice::Entry(_), ..)
-                if !matches!(columns, Choice::MovingEntry(_)) =>
-            {
+            (Choice::MovingSlice(_) | Choice::Entry(_), ..) => {
                 return mistake(
                     at,
                     "a slice that moves goes with a fixed slice of the other side, as in `A[i : i + 5, :]`",

@@ -164,6 +164,10 @@ impl<'a> Inputs<'a> {
         }
     }
 
+    fn index_of(self, line: &Line) -> Result<usize, Fault> {
+        Ok(self.range(Window { first: line.index, len: 1 }, line.lines.count())?.start)
+    }
+
     /// A step of NaN is let through, as it ends the run as a divergence.
     #[inline(always)]
     fn step(self, register: Scalar, prox: Prox) -> Result<f64, Fault> {
@@ -240,12 +244,14 @@ impl<'a> Inputs<'a> {
             Operation::Part(vector, window) => {
                 out.copy_from_slice(&self.vector(vector)[self.range(window, vector.len)?])
             }
-            Operation::Row(ref matrix, first) => matrix.band_product(
-                self.range(Window { first, len: 1 }, matrix.rows)?,
-                true,
-                &[1.0],
-                out,
-            ),
+            Operation::Line(ref line) => line.lines.copy(self.index_of(line)?, out),
+            Operation::LineEntry(ref line, len, first) => {
+                let place = self.range(Window { first, len: 1 }, len)?.start;
+                out[0] = line.lines.entry(self.index_of(line)?, place);
+            }
+            Operation::LineDot(ref line, vector) => {
+                out[0] = line.lines.dot(self.index_of(line)?, self.vector(vector))
+            }
             Operation::BandProduct { ref matrix, rows, is_transposed, vector } => matrix
                 .band_product(
                     self.range(rows, matrix.rows)?,
@@ -332,6 +338,9 @@ impl<'a> Inputs<'a> {
                     Piece::Scalar(register) => part.fill(self.scalar(register)),
                     Piece::Vector(view) => part.copy_from_slice(self.vector(view)),
                 }
+            }
+            Edit::AddLine(factor, ref line) => {
+                line.lines.add(self.index_of(line)?, self.scalar(factor), entries)
             }
             // The compiler has checked the places of such a slice.
             Edit::Store { window, stride, value } => {

@@ -163,7 +163,7 @@ impl Compiler<'_, '_, '_> {
         Ok(match (left, right) {
             (Typed::Vector(u), Typed::Vector(v)) => {
                 let (u, v) = (self.out.materialise(u), self.out.materialise(v));
-                Typed::Scalar(self.out.reduce(Reduction::Dot(u, v)))
+                Typed::Scalar(self.out.dot(u, v))
             }
             (Typed::Vector(u), Typed::Matrix(b)) => {
                 Typed::Vector(self.apply(at, transposed(b), u)?)

@@ -1,5 +1,6 @@
 //! The constants of formulas, and the algebra of matrices, which is done once and not in a step.
 
+use super::lines::Lines;
 use crate::{LinearOperator, merge_triplets};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -78,6 +79,8 @@ pub struct ConstantMatrix {
     entries: Vec<(u32, u32, f64)>,
     is_given_sparse: bool,
     assembled: OnceLock<Arc<dyn LinearOperator>>,
+    /// The rows, and the columns.
+    lines: [OnceLock<Arc<Lines>>; 2],
     inverse: OnceLock<Result<Inverse, String>>,
 }
 
@@ -146,6 +149,16 @@ impl ConstantMatrix {
     /// Its form for quick products, which is made once.
     pub fn operator(&self, algebra: Algebra) -> Arc<dyn LinearOperator> {
         self.assembled.get_or_init(|| (algebra.assemble)(self)).clone()
+    }
+
+    pub(super) fn row_lines(&self) -> Arc<Lines> {
+        let entries = self.entries.iter().map(|&(i, j, value)| (i as usize, j, value));
+        self.lines[0].get_or_init(|| Lines::new(self.rows, self.columns, entries).into()).clone()
+    }
+
+    pub(super) fn column_lines(&self) -> Arc<Lines> {
+        let entries = self.entries.iter().map(|&(i, j, value)| (j as usize, i, value));
+        self.lines[1].get_or_init(|| Lines::new(self.columns, self.rows, entries).into()).clone()
     }
 
     /// It is factorised once.

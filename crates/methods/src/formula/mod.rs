@@ -18,6 +18,7 @@ mod indexing;
 mod lexer;
 mod library;
 mod linear_form;
+mod lines;
 mod lint;
 mod machine;
 mod matrices;

@@ -270,6 +270,12 @@ impl<'a> Compiler<'a, '_, '_> {
         if matches!(value, Typed::Matrix(_)) && !self.is_init {
             return mistake(at, "a matrix is constant, and can be assigned in `init` only");
         }
+        if let (Some(&Variable::Vector(vector)), Typed::Vector(terms)) =
+            (self.variables.get(name), &value)
+            && self.out.add_line(vector, terms).is_some()
+        {
+            return Ok(());
+        }
         let value = self.settle(at, value)?;
         // What is assigned while running at once stays constant, unless a later text assigns it too.
         let is_running = self.out.mode == Mode::Run;

@@ -334,8 +334,14 @@ fn remainders_and_kronecker_products_are_numpys() {
 
 #[test]
 fn rows_chosen_at_run_time_are_those_chosen_in_advance() {
-    let init = "B = max(sin(outer(arange(6), arange(1, 7))), 0); v = cos(arange(6))";
-    for part in [
+    let inits = ["0", "0.8"].map(|cut| {
+        format!("B = max(sin(outer(arange(6), arange(1, 7))) - {cut}, 0); v = cos(arange(6))")
+    });
+    let parts = [
+        "dot(B[:, i], z)*v + v @ B[i]",
+        "dot(B[:, i], B[i + 1])*v + B[i, 2]",
+        "w = z; u = w; w = w - B[:, i]*(z[1] - v[i]); w = z[2]*B[i + 2] + w; w + u",
+        "v = v + B[i]; v = v + 2*B[:, i] + z; v",
         "B[i, :]",
         "B[:, i]",
         "B[i]",
@@ -346,7 +352,8 @@ fn rows_chosen_at_run_time_are_those_chosen_in_advance() {
         "z[:3] @ B[i : 3 + i, :]",
         "B[:, 2*i : 2*(i + 1)] @ v[i % 2 : i % 2 + 2]",
         "[B[i : i + 2, i], B[i : i + 4, 1:3] @ z[:2]]",
-    ] {
+    ];
+    for (init, part) in inits.iter().flat_map(|init| parts.map(|part| (init, part))) {
         let problem = |index: &str| {
             typed(&[("init", init), ("dim", "6"), ("operator", &format!("i = {index}; {part}"))])
                 .unwrap()
