@@ -1,6 +1,6 @@
 //! A method's entry in the registry.
 
-use crate::formula::evaluate_steps;
+use crate::formula::{Steps, constants_of_steps};
 use crate::setup::StepBound;
 use crate::{
     Kind, Need, Oracle, Param, ParamError, Problem, Settings, Setup, Solver, StartError, Value,
@@ -43,6 +43,7 @@ pub struct Method {
     needs: Vec<(Need, bool)>,
     watchable: Vec<String>,
     counters: Vec<String>,
+    declared: Vec<String>,
     build: Arc<Build>,
 }
 
@@ -83,6 +84,7 @@ impl Method {
             needs: Vec::new(),
             watchable: Vec::new(),
             counters: Vec::new(),
+            declared: Vec::new(),
             build: Arc::new(move |setup| Ok(Box::new(build(setup)?))),
         }
     }
@@ -179,6 +181,18 @@ impl Method {
         restart::params().into_iter().fold(Self { is_restartable: true, ..self }, Self::param)
     }
 
+    /// The constants that the steps in `settings` read, and that a problem would have to declare.
+    #[doc(hidden)]
+    pub fn constants_of_steps(&self, settings: &Settings) -> Vec<String> {
+        constants_of_steps(settings, &self.params)
+    }
+
+    /// Names the constants that some problem declares. A step that reads one is unsupported on the others.
+    #[doc(hidden)]
+    pub fn with_declared(self, declared: Vec<String>) -> Self {
+        Self { declared, ..self }
+    }
+
     /// Its name in a config.
     pub fn name(&self) -> &str {
         &self.name
@@ -242,13 +256,16 @@ impl Method {
             let message = format!("the start has {len} entries but the problem has {dim}");
             return Err(StartError::Invalid(ParamError::new("start", message)));
         }
-        let settings = evaluate_steps(settings, &self.params, oracle)?;
+        let mut steps = Steps { oracle, declared: &self.declared, notes: Vec::new() };
+        let settings = steps.evaluate(&settings, &self.params)?;
+        let notes = steps.notes;
         let inside = self
             .needs
             .contains(&(Need::Simplices, true))
             .then(|| inside_simplices(oracle.problem, start));
         let mut setup =
             Setup::new(self.step_bound, &settings, oracle, inside.as_deref().unwrap_or(start));
+        setup.notes = notes;
         if inside.as_ref().is_some_and(|inside| inside != start) {
             setup.note("it starts inside the simplices: at the centre of one on which the start is not positive");
         }

@@ -9,7 +9,7 @@ use crate::ledger::{Ledger, Work};
 use crate::noise::Noise;
 use crate::offset::Slopes;
 use crate::recall::Recall;
-use crate::{Counts, FiniteSum, FullResolvent, Problem, Random, Saddle, Sampling, Vector};
+use crate::{Algebra, Counts, FiniteSum, FullResolvent, Problem, Random, Saddle, Sampling, Vector};
 
 /// Evaluates `F` and `J` for a solver, and counts. It also holds the run's random numbers, so a
 /// copy of it draws without disturbing the original.
@@ -18,6 +18,7 @@ pub struct Oracle<'a> {
     pub(crate) problem: &'a dyn Problem,
     pub(crate) lipschitz: Option<f64>,
     pub(crate) sampling: Sampling,
+    pub(crate) algebra: Option<Algebra>,
     saddle: Option<&'a dyn Saddle>,
     sum: Option<&'a dyn FiniteSum>,
     pub(crate) has_fused_step: bool,
@@ -43,6 +44,7 @@ impl<'a> Oracle<'a> {
             problem,
             lipschitz: problem.lipschitz(),
             sampling: Sampling::Uniform,
+            algebra: None,
             saddle: problem.saddle(),
             sum: problem.finite_sum(),
             has_fused_step: problem.has_fused_step(),
@@ -66,6 +68,12 @@ impl<'a> Oracle<'a> {
     /// Overrides the Lipschitz constant from which methods take their steps.
     pub fn with_lipschitz(self, lipschitz: f64) -> Self {
         Self { lipschitz: Some(lipschitz), ..self }
+    }
+
+    /// Lets a step that is a formula use the problem's matrices, as in `1/opnorm(Q)`.
+    #[doc(hidden)]
+    pub fn with_algebra(self, algebra: Algebra) -> Self {
+        Self { algebra: Some(algebra), ..self }
     }
 
     /// Adds fresh normal noise with this `deviation` to every entry of `F`, of a block and of a component.

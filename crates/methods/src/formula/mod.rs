@@ -40,4 +40,4 @@ pub use function::{Function, Shape};
 pub use matrix::{Algebra, Constant, ConstantMatrix, Factorisations, Inverse};
 pub use method::Formula;
 pub use scope::Scope;
-pub(crate) use steps::evaluate_steps;
+pub(crate) use steps::{Steps, constants_of_steps};

@@ -171,6 +171,7 @@ fn expand<'a>(
     block: usize,
     (method, origin): (Method, Origin),
     typed: Option<(Typed, Vec<Item<'a>>)>,
+    offers: &Offers,
 ) -> Result<Vec<MethodSpec>> {
     let (typed, params) = typed.map(|(typed, params)| (Arc::new(typed), params)).unzip();
     // A registered method's own parameter wins over a key of the harness.
@@ -231,7 +232,10 @@ fn expand<'a>(
             ),
         );
     }
-    let (method, is_tuned) = (Arc::new(method), tune.is_some() && variants.len() > 1);
+    let read = variants.iter().flat_map(|variant| method.constants_of_steps(&variant.settings));
+    let declared = offers.names(&Vec::from_iter(read))?;
+    let method = Arc::new(method.with_declared(declared));
+    let is_tuned = tune.is_some() && variants.len() > 1;
     let spec = |variant: Variant| MethodSpec {
         method: method.clone(),
         origin: origin.clone(),
@@ -253,7 +257,7 @@ fn read(
     let names = required(&mut table, "name", "method")?;
     if table.items.iter().any(|item| ["init", "update", "output"].contains(&item.key)) {
         let (method, typed, params) = formula(&mut table, names.text()?, offers)?;
-        return expand(table, block, (method, Origin::Compiled), Some((typed, params)));
+        return expand(table, block, (method, Origin::Compiled), Some((typed, params)), offers);
     }
     let mut specs = Vec::new();
     for (name, element) in names.distinct(Item::text)?.into_iter().zip(names.list()) {
@@ -263,6 +267,7 @@ fn read(
             block,
             registered,
             None,
+            offers,
         )?);
     }
     Ok(specs)

@@ -8,6 +8,7 @@ use super::tables::{read_each, required};
 use crate::registry::{Origin, Registry};
 use anyhow::{Result, anyhow};
 use monobench_methods::{Halt, Kind, Oracle, Param, Problem, Random, Settings, Value};
+use monobench_problems::linear::algebra;
 use monobench_problems::{Instance, ProblemKind, call_param, formula_kind, formula_setting};
 use std::sync::Arc;
 
@@ -53,6 +54,7 @@ impl ProblemSpec {
     pub fn oracle<'a>(&self, problem: &'a dyn Problem, seed: u64) -> Oracle<'a> {
         let noise = self.shared_number("operator_noise").unwrap_or(0.0);
         let oracle = Oracle::new(problem)
+            .with_algebra(algebra())
             .with_random(Random::for_run(seed))
             .with_noise(noise, Random::for_noise(seed));
         match self.variant.settings.optional_number("lipschitz") {

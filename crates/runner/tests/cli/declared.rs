@@ -142,3 +142,21 @@ fn a_declared_call_wins_over_a_function_that_the_language_gained_later() {
     assert_eq!(["solve_calls", "inv_calls", "solves"].map(|name| &rows[0][name]), ["2", "2", "0"]);
     assert_eq!(folder.point("mine"), [0.5625]);
 }
+
+#[test]
+fn a_step_can_read_the_problems_constants() {
+    let config = "max_iterations = 1
+        method = { name = 'eg', step = 'c/opnorm(Q)' }
+        [[problem]]
+        kind = 'rotation'
+        [[problem]]
+        kind = 'formula'
+        init = 'Q = diag([1, 4]); c = 0.5'
+        dim = 2
+        operator = 'Q @ z'
+        constants = ['Q', 'c']";
+    let rows = Folder::new().sweep(config);
+    assert_eq!(column(&rows, "status"), ["unsupported", "max-iterations"]);
+    assert_near(number(&rows[1], "step"), 0.125, 1e-11);
+    assert_refused(&config.replace("c/op", "speed/op"), "2:", "the problem's `constants`");
+}
