@@ -1,6 +1,6 @@
 //! Making and binding the maps that a problem declares beyond `F` and `J`, such as a linear minimiser.
 
-use crate::{Call, Problem, Routine, Shape};
+use crate::{Call, Counts, Problem, Routine, Shape};
 use std::sync::Arc;
 
 impl Routine {
@@ -52,14 +52,17 @@ impl Call {
         &self.name
     }
 
-    /// The name of the count of the call `name`, unless a built-in count has that name.
+    /// The name of the count of the call `name`, unless a built-in count has that name. Those of
+    /// `gradient` and `product` start with `declared_`, and the built-in counts include them.
     pub fn count_name(name: &str) -> Result<String, String> {
         let count = format!("{name}_calls");
-        match crate::Counts::BUILT_IN.contains(&count.as_str()) {
-            true => Err(format!(
+        let part = Counts::DECLARED_PARTS.iter().find(|(whole, _)| *whole == count);
+        match part {
+            Some((_, part)) => Ok(part.to_string()),
+            None if Counts::BUILT_IN.contains(&count.as_str()) => Err(format!(
                 "the count of `{name}` clashes with the column `{count}`; choose another name"
             )),
-            false => Ok(count),
+            None => Ok(count),
         }
     }
 

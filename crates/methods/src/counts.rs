@@ -15,6 +15,8 @@ impl Count {
 pub struct Counts {
     pub(crate) ledger: Ledger,
     pub(crate) own: Vec<f64>,
+    /// The places in `own` of the [`Counts::DECLARED_PARTS`] that the run has.
+    pub(crate) declared_parts: [Option<usize>; 2],
 }
 
 impl Counts {
@@ -27,6 +29,17 @@ impl Counts {
         "gradient_calls",
         "product_calls",
     ];
+
+    /// The built-in counts that include a declared call of their name, each with that call's own count.
+    #[doc(hidden)]
+    pub const DECLARED_PARTS: [(&str, &str); 2] = [
+        ("gradient_calls", "declared_gradient_calls"),
+        ("product_calls", "declared_product_calls"),
+    ];
+
+    fn declared_part(&self, part: usize) -> f64 {
+        self.declared_parts[part].map_or(0.0, |place| self.own[place])
+    }
 
     /// Whether `name` is a built-in count that no method can add to by itself. Only `solves` is open.
     pub fn is_reserved(name: &str) -> bool {
@@ -41,8 +54,8 @@ impl Counts {
             1 => self.ledger.resolvent_calls() as f64,
             2 => self.ledger.epochs(),
             3 => self.ledger.solves(),
-            4 => self.ledger.gradient_calls(),
-            5 => self.ledger.product_calls(),
+            4 => self.ledger.gradient_calls() + self.declared_part(0),
+            5 => self.ledger.product_calls() + self.declared_part(1),
             _ => self.own.get(row - Self::BUILT_IN.len()).copied().unwrap_or(0.0),
         }
     }
@@ -58,6 +71,7 @@ impl Counts {
         self.ledger = other.ledger;
         if !other.own.is_empty() {
             self.own.clone_from(&other.own);
+            self.declared_parts = other.declared_parts;
         }
     }
 

@@ -48,7 +48,7 @@ impl<'a> Oracle<'a> {
             saddle: problem.saddle(),
             sum: problem.finite_sum(),
             has_fused_step: problem.has_fused_step(),
-            counts: Counts { ledger: Ledger::new(share, blocks), own: Vec::new() },
+            counts: Counts { ledger: Ledger::new(share, blocks), ..Counts::default() },
             own_names: Vec::new(),
             random: Random::for_run(0),
             has_drawn: false,

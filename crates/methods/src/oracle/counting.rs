@@ -20,6 +20,9 @@ impl Oracle<'_> {
         if let Some(row) = self.count_names().position(|known| known == name) {
             return Count(row);
         }
+        if let Some(part) = Counts::DECLARED_PARTS.iter().position(|(_, part)| *part == name) {
+            self.counts.declared_parts[part] = Some(self.own_names.len());
+        }
         self.own_names.push(name.into());
         self.counts.own.push(0.0);
         Count(self.count_names().count() - 1)

@@ -3,6 +3,7 @@
 use super::problem::ProblemSpec;
 use super::source::Source;
 use anyhow::Result;
+use monobench_methods::Call;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
@@ -62,7 +63,8 @@ impl<'a> Offers<'a> {
 
     /// The counts of declared calls, among them `wanted` if it is one.
     pub fn counts(&self, wanted: &str) -> Result<Vec<String>> {
-        let all = || Vec::from_iter(self.calls.borrow().iter().map(|name| format!("{name}_calls")));
+        let all =
+            || Vec::from_iter(self.calls.borrow().iter().flat_map(|name| Call::count_name(name)));
         self.build_until(|| {
             !wanted.ends_with("_calls") || all().iter().any(|name| name == wanted)
         })?;

@@ -26,13 +26,19 @@ pub(super) fn is_extra_work(count: &str) -> bool {
     count == "solves" || (count.ends_with("_calls") && !Counts::BUILT_IN.contains(&count))
 }
 
+/// Whether `whole` is `count`, or includes it.
+pub(super) fn includes(whole: &str, count: &str) -> bool {
+    whole == count || Counts::DECLARED_PARTS.contains(&(whole, count))
+}
+
 pub(super) fn is_within_half(effort: &Effort, limits: &[Limit]) -> bool {
     limits.iter().all(|limit| effort.cost(&limit.count) <= limit.most / 2.0)
 }
 
 /// The calls in the budget's `unit`, or else those of `F`, and all extra work.
 fn all_calls(effort: &Effort, unit: &Cost) -> f64 {
-    let extra = effort.named().filter(|(count, _)| is_extra_work(count) && *count != unit.text());
+    let extra =
+        effort.named().filter(|(count, _)| is_extra_work(count) && !includes(unit.text(), count));
     let own = if is_of_calls(unit.text()) { unit } else { &Cost::EPOCHS };
     effort.cost(own) + extra.map(|(_, spent)| spent).sum::<f64>()
 }

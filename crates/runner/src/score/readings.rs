@@ -3,7 +3,7 @@
 //! To add one, write its function and give it a row in [`WAYS`].
 
 use super::contest::{Contest, Instance};
-use super::course::{Milestone, is_extra_work, is_of_calls, is_within_half};
+use super::course::{Milestone, includes, is_extra_work, is_of_calls, is_within_half};
 use super::finding::{Comparison, Effect, Finding, Quantity};
 use super::finish::Finish;
 use super::goal::Goal;
@@ -200,7 +200,8 @@ fn all_calls(ranking: &Ranking) -> Option<Finding> {
         Goal::Tolerance { .. } => vec![results.cost.clone()],
         Goal::Budget => protocol.limits().into_iter().map(|limit| limit.count).collect(),
     };
-    let is_charged = |count: &str| charged.iter().any(|cost| cost.counts().contains(&count));
+    let is_charged =
+        |count: &str| charged.iter().flat_map(Cost::counts).any(|whole| includes(whole, count));
     let ends = ranked_runs(ranking.contest).flat_map(|run| &run.result.last);
     let spent = ends.flat_map(|last| last.effort.named()).filter(|(_, spent)| *spent > 0.0);
     let mut free: BTreeSet<&str> = spent.map(|(count, _)| count).collect();

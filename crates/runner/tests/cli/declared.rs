@@ -85,7 +85,7 @@ fn a_wrong_name_shape_or_counter_is_refused_with_its_line() {
         ("-r*d/", "-(c[1:] + d)/", "13:30", "the shapes do not fit"),
         ("-r*d/", "-s*d/", "9:20", "unknown variable `s`"),
         ("'lmo(d)'", "'lmo(2)'", "9:", "must be a name and"),
-        ("'lmo(d)'", "'gradient(d)'", "9:", "clashes with the column `gradient_calls`"),
+        ("'lmo(d)'", "'operator(d)'", "9:", "clashes with the column `operator_calls`"),
         ("['r']", "['s']", "8:", "unknown variable `s`"),
         ("rounds + 1", "rounds - 1", "13:", "only grows"),
         ("rounds", "seed", "14:", "clashes with a column"),
@@ -159,4 +159,21 @@ fn a_step_can_read_the_problems_constants() {
     assert_eq!(column(&rows, "status"), ["unsupported", "max-iterations"]);
     assert_near(number(&rows[1], "step"), 0.125, 1e-11);
     assert_refused(&config.replace("c/op", "speed/op"), "2:", "the problem's `constants`");
+}
+
+#[test]
+fn a_declared_gradient_counts_in_the_gradient_calls() {
+    let rows = Folder::new().sweep(
+        "budget = { gradient_calls = 12 }
+        [[problem]]
+        kind = 'formula'
+        dim = 2
+        gradient = 'x'
+        calls = { 'gradient(v)' = 'v' }
+        [[method]]
+        name = 'mine'
+        update = 'z = z - (gradient(z) + gradient(z) + grad_h(z))/9'",
+    );
+    let counts = ["iterations", "gradient_calls", "declared_gradient_calls", "operator_calls"];
+    assert_eq!(counts.map(|name| &rows[0][name]), ["4", "12", "8", "4"]);
 }
