@@ -221,7 +221,11 @@ impl<'a, 'p> Setup<'a, 'p> {
     /// The length of the primal block and the block constants, for a method that works on blocks.
     pub fn saddle(&self) -> Result<(usize, BlockConstants), StartError> {
         let blocks = self.oracle.problem.saddle().map(|form| (form.primal_dim(), form.constants()));
-        blocks.ok_or_else(|| StartError::Unsupported("needs a problem in saddle form".into()))
+        blocks.ok_or_else(|| {
+            StartError::Unsupported(
+                "needs a problem in saddle form, or an `operator` with `primal_dim`".into(),
+            )
+        })
     }
 
     /// As [`Setup::saddle`], for a method that needs the coupling to be bilinear.

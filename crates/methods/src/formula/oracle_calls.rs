@@ -48,7 +48,10 @@ impl<'a> Compiler<'a, '_, '_> {
     /// The lengths of `x` and `y`. With `by_terms`, `Φ` must come apart into `h`, `A` and `b`.
     fn blocks(&self, by_terms: bool) -> Checked<(usize, usize)> {
         let problem = self.out.oracle.problem;
-        self.need(problem.saddle().is_some(), "a problem in saddle form")?;
+        self.need(
+            problem.saddle().is_some(),
+            "a problem in saddle form, or an `operator` with `primal_dim`",
+        )?;
         let has_terms = problem.saddle().is_some_and(|saddle| saddle.terms().is_some());
         self.need(has_terms || !by_terms, "a saddle form with bilinear coupling")?;
         let primal = problem.saddle().map_or(0, |saddle| saddle.primal_dim());

@@ -1,6 +1,7 @@
 //! `kind = "formula"`.
 
 use super::constraint::{Lacking, constraint_params};
+use super::game::Game;
 use super::probe::{monotone_param, probe};
 use super::problem::Typed;
 use super::sum::{TypedSum, sum_params};
@@ -15,6 +16,8 @@ use std::sync::Arc;
 
 const SADDLE_KEYS: &[&str] =
     &["dual_dim", "coupling", "gradient", "h", "smoothness", "prox_f", "prox_g"];
+/// Those that make a problem one with an `A` and an `h`.
+const BILINEAR_KEYS: &[&str] = SADDLE_KEYS.split_at(5).0;
 const SET_KEYS: [&str; 5] = ["radius", "simplices", "lower", "upper", "penalty"];
 
 fn own_params() -> Vec<Param> {
@@ -27,7 +30,7 @@ fn own_params() -> Vec<Param> {
             "statements that run once; their variables are constants of all other formulas",
         ),
         formula("dim", "the length of z, or in saddle form of x"),
-        formula("operator", "F, in z").instead_of(SADDLE_KEYS),
+        formula("operator", "F, in z"),
         formula(
             "resolvent",
             "the resolvent of M, in z and step; `none` if there is none, and methods use `calls`",
@@ -64,7 +67,12 @@ fn yielding_params() -> Vec<Param> {
         Kind::Names,
         "the parameters, data and variables of `init` that methods may read",
     );
-    sum_params().into_iter().chain([constants]).collect()
+    let primal_dim = Param::new(
+        "primal_dim",
+        Kind::Formula,
+        "beside `operator`, the length of x, which makes it a general game in z = (x, y)",
+    );
+    sum_params().into_iter().chain([constants, primal_dim]).collect()
 }
 
 /// The setting that holds the user's parameter or data `name`, which may be called as a key is.
@@ -103,6 +111,15 @@ pub fn formula_kind(params: &[String], data: &[String]) -> ProblemKind {
         .random_if(Values::draw)
 }
 
+/// The form that a problem's keys give it.
+struct Keys {
+    /// With an `A` and an `h`.
+    is_saddle: bool,
+    /// An `operator` on two blocks.
+    is_game: bool,
+    is_sum: bool,
+}
+
 impl Values<'_, '_> {
     pub(super) fn length(&mut self, name: &str, least: f64) -> Result<Option<usize>> {
         match self.size(name)? {
@@ -122,12 +139,20 @@ impl Values<'_, '_> {
             || self.scope.get("none").is_some()
     }
 
-    fn inclusion(&mut self, dim: usize, sum: Option<TypedSum>) -> Result<Inclusion> {
+    fn inclusion(
+        &mut self,
+        dim: usize,
+        primal_dim: Option<usize>,
+        sum: Option<TypedSum>,
+    ) -> Result<Inclusion> {
         let operator =
             self.function("operator", &[("z", Shape::Vector(dim))], Shape::Vector(dim))?;
-        let f = match self.has_resolvent() {
-            true => self.prox("resolvent", "z", dim)?.map_or_else(|| self.constraint(dim), Ok)?,
-            false => Arc::new(Lacking),
+        let f = if !self.has_resolvent() {
+            Arc::new(Lacking)
+        } else if let Some(blocks) = self.blocks(dim, primal_dim.unwrap_or(dim))? {
+            blocks
+        } else {
+            self.prox("resolvent", "z", dim)?.map_or_else(|| self.constraint(dim), Ok)?
         };
         let lipschitz = sum.as_ref().map_or(operator.is_none().then_some(0.0), TypedSum::lipschitz);
         let operator = move |z: &[f64], out: &mut [f64]| match (&operator, &sum) {
@@ -136,6 +161,48 @@ impl Values<'_, '_> {
             (None, None) => out.fill(0.0),
         };
         Ok(Inclusion::new(dim, operator, lipschitz, f))
+    }
+
+    /// Which form the keys give the problem, unless they do not go together. `constants` are the
+    /// user's names, to which some keys give way.
+    fn keys(&self, constants: &[String]) -> Result<Keys> {
+        let has_key = |key: &str| self.has(key) && !constants.iter().any(|name| name == key);
+        let any_of = |keys: &[&'static str]| keys.iter().copied().find(|key| self.has(key));
+        let is_game = has_key("primal_dim");
+        let is_sum = has_key("component");
+        let has_operator = self.has("operator") || is_sum;
+        let has_set =
+            self.recipe.settings.text("constraint") != Some("none") || any_of(&SET_KEYS).is_some();
+        let whole_maps = &["resolvent", "prox_f", "prox_g"][..2 + usize::from(is_game)];
+        if let Some(key) = any_of(whole_maps).filter(|_| has_set) {
+            return Err(about(key, "stands for the whole set or penalty, so give it alone"));
+        }
+        if let Some(key) = any_of(BILINEAR_KEYS).filter(|_| self.has("operator")) {
+            let hint = "to split the z of an `operator` into x and y, set `primal_dim`";
+            return Err(about(
+                key,
+                format_args!(
+                    "is of a saddle form, so give `operator` or `{key}`, not both; {hint}"
+                ),
+            ));
+        }
+        if is_game && (!has_operator || any_of(BILINEAR_KEYS).is_some()) {
+            return Err(about(
+                "primal_dim",
+                "goes with an `operator`; in saddle form, the length of x is `dim`",
+            ));
+        }
+        let saddle_key = any_of(SADDLE_KEYS).filter(|_| !is_game);
+        match saddle_key {
+            Some(key) if has_operator && !BILINEAR_KEYS.contains(&key) => {
+                Err(about(key, "needs `primal_dim`, the length of x, beside an `operator`"))
+            }
+            Some(_) if is_sum => Err(about(
+                "component",
+                "is a part of the whole F, in z, so it does not go with a saddle form",
+            )),
+            _ => Ok(Keys { is_saddle: saddle_key.is_some(), is_game, is_sum }),
+        }
     }
 
     fn structure(&mut self, form: &dyn Problem) -> Result<Structure> {
@@ -167,38 +234,37 @@ fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
         Some(_) => return Err(about("init", "must be statements")),
         None => {}
     }
-    let has_set =
-        settings.text("constraint") != Some("none") || SET_KEYS.iter().any(|key| values.has(key));
-    if let Some(key) = ["resolvent", "prox_f"].into_iter().find(|key| has_set && values.has(key)) {
-        return Err(about(key, "stands for the whole set or penalty, so give it alone"));
-    }
-    let (dim, is_saddle) =
-        (values.length("dim", 1.0)?, SADDLE_KEYS.iter().any(|key| values.has(key)));
-    let is_sum = values.has("component") && !constants.iter().any(|name| name == "component");
-    if is_sum && is_saddle {
-        return Err(about(
-            "component",
-            "is a part of the whole F, in z, so it does not go with a saddle form",
-        ));
-    }
+    let Keys { is_saddle, is_game, is_sum } = values.keys(constants)?;
+    let dim = values.length("dim", 1.0)?;
+    let mut primal_dim = None;
     let mut sum = None;
-    let form: Box<dyn Problem> = if is_saddle {
+    let form: Arc<dyn Problem> = if is_saddle {
         let dual_dim = values.length("dual_dim", 0.0)?;
-        Box::new(values.saddle(dim, dual_dim)?)
+        Arc::new(values.saddle(dim, dual_dim)?)
     } else {
         ensure(values.has("operator") || values.has("resolvent") || is_sum, || {
             "give the problem an `operator`, or the parts of a saddle form such as `gradient` and `coupling`".into()
         })?;
         let dim = dim.ok_or_else(|| about("dim", "is missing: the length of z"))?;
         sum = is_sum.then(|| values.sum(dim)).transpose()?;
-        Box::new(values.inclusion(dim, sum.clone())?)
+        if is_game {
+            primal_dim = values.primal_dim(dim)?;
+        }
+        Arc::new(values.inclusion(dim, primal_dim, sum.clone())?)
     };
-    let (len, primal) =
-        (form.dim(), form.saddle().map_or(form.dim(), |saddle| saddle.primal_dim()));
+    let lipschitz = values.size("lipschitz")?.or(form.lipschitz());
+    let game = primal_dim.map(|primal_dim| Game {
+        is_separable: values.is_separable(&*form, primal_dim),
+        form: form.clone(),
+        primal_dim,
+        lipschitz,
+    });
+    let len = form.dim();
+    let primal = primal_dim.or(form.saddle().map(|saddle| saddle.primal_dim())).unwrap_or(len);
     let arguments = [("z", len), ("x", primal), ("y", len - primal)]
         .map(|(name, len)| (name, Shape::Vector(len)));
     // Without a dual block, `y` is free to name the user's data.
-    let arguments = &arguments[..1 + usize::from(is_saddle) + usize::from(len > primal)];
+    let arguments = &arguments[..1 + usize::from(is_saddle || is_game) + usize::from(len > primal)];
     let mut typed = Typed {
         objective: values.function("objective", arguments, Shape::Scalar)?,
         structure: values.structure(&*form)?,
@@ -207,7 +273,8 @@ fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
         } else {
             form.set_valued_part()
         },
-        lipschitz: values.size("lipschitz")?.or(form.lipschitz()),
+        lipschitz,
+        game,
         solution: values.vector("solution", Some(len))?,
         needs_domain: false,
         sum,

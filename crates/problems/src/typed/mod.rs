@@ -2,6 +2,7 @@
 
 mod constraint;
 mod declared;
+mod game;
 mod kind;
 mod probe;
 mod problem;

@@ -1,13 +1,16 @@
 //! A typed problem: its form, and what the user states beside it.
 
+use super::game::Game;
 use super::sum::TypedSum;
 use monobench_methods::{
     Call, Constant, FiniteSum, Function, Problem, Program, Saddle, Scope, SetValuedPart, Structure,
 };
 use std::any::Any;
+use std::sync::Arc;
 
 pub(super) struct Typed {
-    pub form: Box<dyn Problem>,
+    pub form: Arc<dyn Problem>,
+    pub game: Option<Game>,
     pub scope: Scope,
     pub structure: Structure,
     pub set_valued_part: SetValuedPart,
@@ -92,7 +95,7 @@ impl Problem for Typed {
     }
 
     fn saddle(&self) -> Option<&dyn Saddle> {
-        self.form.saddle()
+        self.game.as_ref().map(|game| game as &dyn Saddle).or(self.form.saddle())
     }
 
     fn program(&self) -> Option<&dyn Program> {
@@ -121,7 +124,10 @@ impl Problem for Typed {
     }
 
     fn tangent_residual_squared(&self, z: &[f64], f: &[f64]) -> Option<[f64; 2]> {
-        self.form.tangent_residual_squared(z, f)
+        match &self.game {
+            Some(game) => game.tangent_residual_squared(z, f),
+            None => self.form.tangent_residual_squared(z, f),
+        }
     }
 
     fn solution(&self) -> Option<Vec<f64>> {

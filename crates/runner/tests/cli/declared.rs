@@ -177,3 +177,44 @@ fn a_declared_gradient_counts_in_the_gradient_calls() {
     let counts = ["iterations", "gradient_calls", "declared_gradient_calls", "operator_calls"];
     assert_eq!(counts.map(|name| &rows[0][name]), ["4", "12", "8", "4"]);
 }
+
+const GAME: &str = "max_iterations = 3
+start = [1, -2, 3]
+save_points = true
+trace = ['primal-residual', 'dual-residual']
+[[method]]
+name = 'in-turn'
+init = 'x = primal(z0); y = dual(z0)'
+update = 'x = prox_f(0.5, x - Fx(x, y)/2); y = prox_g(0.5, y - Fy(x, y)/2)'
+output = '[x, y]'
+[[problem]]
+kind = 'formula'
+dim = 3
+operator = '[z[:2] + z[2], z[2] - z[0] - z[1] - 4]'
+";
+
+#[test]
+fn primal_dim_gives_an_operator_two_blocks() {
+    let folder = Folder::new();
+    for set in ["prox_f = 'max(x, 0)'\nprox_g = 'max(y, 0)'", "constraint = 'nonnegative'"] {
+        let rows = folder.sweep(format!("{GAME}primal_dim = 2\n{set}"));
+        // x is 0 from the first step on, and y halves its distance to 4.
+        assert_eq!(folder.point("in-turn"), [0.0, 0.0, 3.875]);
+        assert_eq!(number(&rows[0], "final_primal-residual"), 0.0);
+        assert_eq!(
+            number(&rows[0], "final_dual-residual"),
+            if set.starts_with("prox") { 0.0 } else { 0.125 }
+        );
+    }
+    let rows = folder.sweep(format!("{GAME}primal_dim = 2\nconstraint = 'ball'"));
+    assert_has(&rows[0]["message"], "does not have them apart");
+}
+
+#[test]
+fn every_other_way_to_two_blocks_leads_to_primal_dim() {
+    assert_has(&Folder::new().sweep(GAME)[0]["message"], "`primal_dim`");
+    for key in ["dual_dim = 1", "prox_g = 'y'"] {
+        assert_refused(&format!("{GAME}{key}"), "14:", "`primal_dim`");
+    }
+    assert_refused(&format!("{GAME}primal_dim = 3"), "14:", "must be below `dim`");
+}
