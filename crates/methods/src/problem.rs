@@ -79,6 +79,12 @@ pub trait Problem: Send + Sync {
         true
     }
 
+    /// Whether `F` can be computed. If not, [`Problem::operator`] should raise
+    /// [`Halt::Unsupported`](crate::Halt::Unsupported), and methods work through the declared calls.
+    fn has_operator(&self) -> bool {
+        true
+    }
+
     /// The primal and dual blocks of a saddle problem.
     fn saddle(&self) -> Option<&dyn Saddle> {
         None

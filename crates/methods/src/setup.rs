@@ -145,6 +145,10 @@ impl<'a, 'p> Setup<'a, 'p> {
     pub fn step_within(&mut self, limit: f64, is_inclusive: bool) -> Result<f64, StartError> {
         let given = self.settings.optional_number("step");
         if limit == 0.0 || limit.is_nan() {
+            self.require(
+                self.oracle.problem.has_operator(),
+                "F, and the problem has no `operator`",
+            )?;
             let reason = "F has no global Lipschitz constant: give the method an explicit `step`, \
                           or the problem a `lipschitz`";
             let step = given.ok_or_else(|| StartError::Unsupported(reason.into()))?;

@@ -13,6 +13,10 @@ pub fn call_param(signature: &str) -> Param {
 }
 
 impl Values<'_, '_> {
+    pub(super) fn has_calls(&self) -> bool {
+        self.recipe.settings.iter().any(|(key, _)| key.starts_with(PREFIX))
+    }
+
     pub(super) fn calls(&self) -> Result<Vec<Call>> {
         let mut calls = Vec::<Call>::new();
         for (key, _) in self.recipe.settings.iter() {

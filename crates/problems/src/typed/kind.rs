@@ -6,12 +6,12 @@ use super::probe::{monotone_param, probe};
 use super::problem::Typed;
 use super::sum::{TypedSum, sum_params};
 use super::values::{Values, about, in_text};
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::forms::Inclusion;
 use crate::limits::{MAX_SIZE, check_unknowns};
 use crate::read::{Expected, file_params};
-use crate::{ProblemKind, Recipe};
-use monobench_methods::{Kind, Param, Problem, SetValuedPart, Shape, Structure, Value};
+use crate::{DataError, ProblemKind, Recipe};
+use monobench_methods::{Halt, Kind, Param, Problem, SetValuedPart, Shape, Structure, Value};
 use std::sync::Arc;
 
 const SADDLE_KEYS: &[&str] =
@@ -118,6 +118,8 @@ struct Keys {
     /// An `operator` on two blocks.
     is_game: bool,
     is_sum: bool,
+    /// Whether it has declared calls alone, and so no `F`.
+    lacks_operator: bool,
 }
 
 impl Values<'_, '_> {
@@ -154,11 +156,15 @@ impl Values<'_, '_> {
         } else {
             self.prox("resolvent", "z", dim)?.map_or_else(|| self.constraint(dim), Ok)?
         };
-        let lipschitz = sum.as_ref().map_or(operator.is_none().then_some(0.0), TypedSum::lipschitz);
+        let is_zero = operator.is_none() && self.has("resolvent");
+        let lipschitz = sum.as_ref().map_or(is_zero.then_some(0.0), TypedSum::lipschitz);
         let operator = move |z: &[f64], out: &mut [f64]| match (&operator, &sum) {
             (Some(operator), _) => _ = operator.call(None, &[z], 0.0, out),
             (None, Some(sum)) => sum.mean(z, out),
-            (None, None) => out.fill(0.0),
+            (None, None) if is_zero => out.fill(0.0),
+            (None, None) => {
+                Halt::Unsupported("needs F, and the problem has no `operator`".into()).raise()
+            }
         };
         Ok(Inclusion::new(dim, operator, lipschitz, f))
     }
@@ -193,6 +199,13 @@ impl Values<'_, '_> {
             ));
         }
         let saddle_key = any_of(SADDLE_KEYS).filter(|_| !is_game);
+        // With a `resolvent` alone, F is zero.
+        let lacks_operator = !has_operator && saddle_key.is_none() && !self.has("resolvent");
+        if lacks_operator && !self.has_calls() {
+            return Err(DataError::new(
+                "give the problem an `operator`, the parts of a saddle form such as `gradient` and `coupling`, or `calls`",
+            ));
+        }
         match saddle_key {
             Some(key) if has_operator && !BILINEAR_KEYS.contains(&key) => {
                 Err(about(key, "needs `primal_dim`, the length of x, beside an `operator`"))
@@ -201,7 +214,7 @@ impl Values<'_, '_> {
                 "component",
                 "is a part of the whole F, in z, so it does not go with a saddle form",
             )),
-            _ => Ok(Keys { is_saddle: saddle_key.is_some(), is_game, is_sum }),
+            _ => Ok(Keys { is_saddle: saddle_key.is_some(), is_game, is_sum, lacks_operator }),
         }
     }
 
@@ -234,7 +247,7 @@ fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
         Some(_) => return Err(about("init", "must be statements")),
         None => {}
     }
-    let Keys { is_saddle, is_game, is_sum } = values.keys(constants)?;
+    let Keys { is_saddle, is_game, is_sum, lacks_operator } = values.keys(constants)?;
     let dim = values.length("dim", 1.0)?;
     let mut primal_dim = None;
     let mut sum = None;
@@ -242,9 +255,6 @@ fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
         let dual_dim = values.length("dual_dim", 0.0)?;
         Arc::new(values.saddle(dim, dual_dim)?)
     } else {
-        ensure(values.has("operator") || values.has("resolvent") || is_sum, || {
-            "give the problem an `operator`, or the parts of a saddle form such as `gradient` and `coupling`".into()
-        })?;
         let dim = dim.ok_or_else(|| about("dim", "is missing: the length of z"))?;
         sum = is_sum.then(|| values.sum(dim)).transpose()?;
         if is_game {
@@ -278,14 +288,15 @@ fn build(recipe: &mut Recipe, constants: &[String]) -> Result<Typed> {
         solution: values.vector("solution", Some(len))?,
         needs_domain: false,
         sum,
+        has_operator: !lacks_operator,
         has_resolvent: values.has_resolvent(),
         calls: values.calls()?,
         constants: values.constants()?,
         scope: values.scope,
         form,
     };
-    if !typed.has_resolvent {
-        // There is no domain to probe in, and no built-in method to prove.
+    if !typed.has_resolvent || lacks_operator {
+        // There is nothing to probe, and no built-in method to prove.
         typed.structure.is_monotone = false;
         return Ok(typed);
     }

@@ -19,6 +19,7 @@ pub(super) struct Typed {
     /// A function of `z`, `x` and `y`.
     pub objective: Option<Function>,
     pub needs_domain: bool,
+    pub has_operator: bool,
     pub has_resolvent: bool,
     pub sum: Option<TypedSum>,
     pub calls: Vec<Call>,
@@ -28,7 +29,9 @@ pub(super) struct Typed {
 impl Typed {
     fn is_defined_at(&self, z: &[f64]) -> bool {
         let mut f = vec![0.0; z.len()];
-        self.form.operator(z, &mut f);
+        if self.has_operator {
+            self.form.operator(z, &mut f);
+        }
         f.iter().all(|entry| entry.is_finite())
     }
 
@@ -84,6 +87,10 @@ impl Problem for Typed {
 
     fn declared_constants(&self) -> Vec<(String, Constant)> {
         self.constants.clone()
+    }
+
+    fn has_operator(&self) -> bool {
+        self.has_operator
     }
 
     fn has_resolvent(&self) -> bool {

@@ -3,6 +3,11 @@
 use monobench_methods::Problem;
 use monobench_methods::kernels::{distance, norm, update};
 
+/// Whether `problem` has the `F` and the `J` that a residual is made of.
+pub(crate) fn has_residual(problem: &dyn Problem) -> bool {
+    problem.has_operator() && problem.has_resolvent()
+}
+
 pub(super) fn operator_at(problem: &dyn Problem, z: &[f64]) -> Vec<f64> {
     let mut f = vec![0.0; z.len()];
     problem.operator(z, &mut f);

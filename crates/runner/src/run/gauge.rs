@@ -1,5 +1,6 @@
 //! A metric, made ready for one instance.
 
+use super::defect::has_residual;
 use crate::config::{Definition, Measure, Source};
 use crate::metric::Metric;
 use crate::registry::MetricFunction;
@@ -46,13 +47,20 @@ impl Gauge {
         // A constant of the user's wins.
         let takes_optimum = measure.reads("optimum") && scope.get("optimum").is_none();
         let reading = match &measure.definition {
-            Definition::Builtin(metric) if metric.needs_resolvent() && !problem.has_resolvent() => Reading::Unavailable(
-    "needs a resolvent, and the problem has none; use `distance`, `objective-error` or a metric of your own".into()),
-Definition::Builtin(metric) => Reading::Builtin(*metric),
+            Definition::Builtin(metric) if metric.needs_resolvent() && !has_residual(problem) => {
+                let lack = if problem.has_operator() { "a resolvent" } else { "an `operator`" };
+                let others = "`distance`, `objective-error` or a metric of your own";
+                Reading::Unavailable(format!(
+                    "needs {lack}, and the problem has none; use {others}"
+                ))
+            }
+            Definition::Builtin(metric) => Reading::Builtin(*metric),
             Definition::Registered(function, _) => Reading::Registered(function.clone()),
             Definition::Watched => Reading::Watched,
-            Definition::Formula(..) if takes_optimum && problem.program().is_none() => Reading::Unavailable("needs a problem with an objective, for `optimum`".into()),
-Definition::Formula(text, span) => {
+            Definition::Formula(..) if takes_optimum && problem.program().is_none() => {
+                Reading::Unavailable("needs a problem with an objective, for `optimum`".into())
+            }
+            Definition::Formula(text, span) => {
                 let point = Shape::Vector(problem.dim());
                 let mut arguments = vec![
                     ("z", point),
@@ -62,7 +70,7 @@ Definition::Formula(text, span) => {
                     ("k", Shape::Scalar),
                 ];
                 arguments.extend(takes_optimum.then_some(("optimum", Shape::Scalar)));
-match scope.metric(&measure.name, text, &arguments, problem) {
+                match scope.metric(&measure.name, text, &arguments, problem) {
                     Ok(function) => Reading::Formula(Arc::new(function)),
                     Err(StartError::Formula(error)) => {
                         return Err(source.error(

@@ -1,5 +1,6 @@
 //! Decides whether a point has met a tolerance. A small metric alone need not mean that.
 
+use super::defect::has_residual;
 use super::gauge::Gauge;
 use super::meter::{Meter, Point, is_finite};
 use super::yardstick::{FAR_OUT, Residuals, SOLVED, Yardstick};
@@ -43,7 +44,7 @@ pub(super) struct Judge {
 
 /// What must hold beside a small value of `gauge` for the point to be near a solution.
 fn needed_guard(gauge: &Gauge, better: Option<Better>, meter: &Meter) -> Guard {
-    if !meter.problem.has_resolvent() {
+    if !has_residual(meter.problem) {
         return Guard::Inapplicable;
     }
     if better.is_some() {

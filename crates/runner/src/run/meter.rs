@@ -267,7 +267,7 @@ impl<'a> Meter<'a> {
     }
 
     pub fn has_finite_operator(&mut self, point: Point) -> bool {
-        is_finite(self.operator(point))
+        !self.problem.has_operator() || is_finite(self.operator(point))
     }
 
     /// Whether the tangent residual, which is no difference of points, is at most `limit`.

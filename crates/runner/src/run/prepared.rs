@@ -1,5 +1,6 @@
 //! An instance with all that its runs share: its solution and its metrics.
 
+use super::defect::has_residual;
 use super::flaws::Flaw;
 use super::gauge::{Gauge, Reading};
 use super::solution::{Solution, is_needed};
@@ -110,8 +111,8 @@ impl Workshop<'_> {
         if let Some(point) = points::solution(config, &config.problems[id.0], problem)? {
             return Ok(Ok(Solution::stated(problem, point)));
         }
-        if !problem.has_resolvent() {
-            return Ok(Err("none can be computed without a resolvent".into()));
+        if !has_residual(problem) {
+            return Ok(Err("none can be computed without F and a resolvent".into()));
         }
         Ok(match self.reference(id, problem)? {
             Reference { absence: Some(reason), .. } => Err(reason),

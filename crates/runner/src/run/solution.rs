@@ -1,6 +1,6 @@
 //! The solution that metrics are taken against, and how far it can be trusted.
 
-use super::defect::{Defect, natural_step, operator_at};
+use super::defect::{Defect, has_residual, natural_step, operator_at};
 use super::reference::VERIFIED;
 use crate::metric::Metric;
 use crate::store::{Real, Reference, ReferenceQuality};
@@ -25,7 +25,7 @@ pub(crate) struct Solution {
 
 impl Solution {
     pub(super) fn stated(problem: &dyn Problem, point: Vec<f64>) -> Self {
-        if !problem.has_resolvent() {
+        if !has_residual(problem) {
             // There is no residual to check it by.
             return Self {
                 objective: problem.program().map(|program| program.objective(&point)),

@@ -2,7 +2,7 @@
 //!
 //! A residual here is `‖z − J(γ, z − γF(z))‖` with `γ` about `1/L`, so nothing depends on the scale of `F`.
 
-use super::defect::natural_step;
+use super::defect::{has_residual, natural_step};
 use super::gauge::{Gauge, Reading};
 use super::meter::{Meter, Point};
 use crate::metric::Metric;
@@ -104,7 +104,7 @@ fn change_by_rounding(meter: &mut Meter, gauge: &Gauge, point: Point, value: f64
 }
 
 pub(super) struct Yardstick {
-    /// `None` if the problem has no resolvent.
+    /// `None` if the problem has no `F` or no resolvent.
     pub residuals: Option<Residuals>,
     /// The size of the start, its first step and any known solution.
     size: f64,
@@ -115,7 +115,7 @@ impl Yardstick {
         let problem = meter.problem;
         let point = Point::alone(start, 0);
         meter.forget();
-        let residuals = problem.has_resolvent().then(|| {
+        let residuals = has_residual(problem).then(|| {
             let step = natural_step(problem, start, meter.operator(point));
             Residuals { step, first: meter.step_length(step, point), least: ROUNDING * norm(start) }
         });

@@ -218,3 +218,28 @@ fn every_other_way_to_two_blocks_leads_to_primal_dim() {
     }
     assert_refused(&format!("{GAME}primal_dim = 3"), "14:", "must be below `dim`");
 }
+
+#[test]
+fn a_problem_that_declares_calls_needs_no_operator() {
+    let config = "metric = 'distance'
+        tolerances = 1e-6
+        [[problem]]
+        kind = 'formula'
+        dim = 2
+        constraint = 'nonnegative'
+        solution = [1, 0]
+        calls = { 'gradient(v)' = 'v - [1, -1]' }
+        [[method]]
+        name = ['eg', 'agraal']
+        [[method]]
+        name = 'mine'
+        update = 'z = J(1, z - gradient(z)/2)'";
+    let rows = Folder::new().sweep(config);
+    assert_eq!(column(&rows, "status"), ["unsupported", "unsupported", "converged"]);
+    assert!(rows[..2].iter().all(|row| row["message"].contains("no `operator`")), "{rows:?}");
+    let rows = Folder::new().sweep(config.replace("metric = 'distance'", ""));
+    assert_has(
+        &rows[2]["message"],
+        "needs an `operator`, and the problem has none; use `distance`",
+    );
+}
