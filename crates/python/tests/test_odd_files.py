@@ -263,3 +263,13 @@ def test_under_a_cap_a_large_file_runs_or_is_refused(name):
         assert done.returncode == 0, done.stderr
     else:
         assert done.returncode > 0 and "beyond the limit" in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize("ending", ["jpg", "tif", "gif", "bmp", "webp"])
+def test_an_image_in_another_format_is_sent_to_png(ending):
+    image = Image.fromarray(np.arange(64, dtype=np.uint8).reshape(8, 8))
+    image.save(f"photo.{ending}")
+    with pytest.raises(mb.ConfigError, match=f"photo.{ending}.*only PNG is read"):
+        run({"kind": "tv-denoising", "image": f"photo.{ending}"}, "eg")
+    image.save("photo.png")
+    run({"kind": "tv-denoising", "image": "photo.png"}, "eg", max_iterations=1)

@@ -27,8 +27,25 @@ const FOREIGN: [(&[u8], &str); 5] = [
     (b"@relation ", "an ARFF file; save it as CSV"),
 ];
 
+/// The format of an image that is no PNG.
+fn other_image(bytes: &[u8]) -> Option<&'static str> {
+    Some(match bytes {
+        [0xFF, 0xD8, 0xFF, ..] => "JPEG",
+        [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..] => "TIFF",
+        [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => "BMP",
+        _ if bytes.starts_with(b"GIF87a") || bytes.starts_with(b"GIF89a") => "GIF",
+        _ if bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP") => "WebP",
+        _ => return None,
+    })
+}
+
 /// For a file that is no archive.
 fn check_single(bytes: &[u8], options: Options) -> Result<()> {
+    if let Some(format) = other_image(bytes) {
+        let cause =
+            format!("it is a {format} image, and of images only PNG is read; save it as PNG");
+        return Err(DataError::new(cause));
+    }
     let is_remark = |line: &&[u8]| line.starts_with(b"%") || line.trim_ascii().is_empty();
     let first = bytes
         .split_inclusive(|byte| *byte == b'\n')
