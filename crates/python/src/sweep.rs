@@ -64,18 +64,22 @@ pub(crate) fn raised<T>(outcome: Result<T, monobench::Error>) -> PyResult<T> {
 fn metric(
     name: &str,
     definition: &Bound<PyAny>,
-) -> PyResult<impl Fn(&dyn Problem, &[f64]) -> f64 + Send + Sync + use<>> {
+) -> PyResult<impl Fn(&dyn Problem, &[f64], u64) -> f64 + Send + Sync + use<>> {
     let function = definition.getattr("function")?.unbind();
-    let takes_problem: bool = definition.getattr("takes_problem")?.extract()?;
+    let wanted: Vec<String> = definition.getattr("_keywords")?.extract()?;
     let subject = format!("the metric `{name}` must return");
-    Ok(move |problem: &dyn Problem, z: &[f64]| {
+    Ok(move |problem: &dyn Problem, z: &[f64], iteration: u64| {
         or_halt(|py| {
-            let keywords = takes_problem.then(|| PyDict::new(py));
-            if let Some(keywords) = &keywords {
-                keywords.set_item(
-                    "problem",
-                    Parts::of(problem).map(|parts| parts.definition.bind(py)),
-                )?;
+            let keywords = (!wanted.is_empty()).then(|| PyDict::new(py));
+            for (keywords, name) in keywords.iter().cycle().zip(&wanted) {
+                if name == "problem" {
+                    keywords.set_item(
+                        name,
+                        Parts::of(problem).map(|parts| parts.definition.bind(py)),
+                    )?;
+                } else {
+                    keywords.set_item(name, iteration)?;
+                }
             }
             read_number(
                 &function.bind(py).call((Layout::of(problem).wrap(py, z)?,), keywords.as_ref())?,
@@ -99,7 +103,7 @@ impl Sweep<'_> {
             );
         }
         for (name, definition, version) in self.metrics {
-            registry = registry.with_metric_of_problem(
+            registry = registry.with_metric_of_iteration(
                 &name,
                 metric(&name, &definition)?,
                 Origin::Interpreted(version),

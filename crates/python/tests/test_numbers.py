@@ -214,3 +214,18 @@ def test_a_complex_operator_is_refused_as_complex():
     operator = scipy.sparse.linalg.aslinearoperator(np.array([[1, 2j], [3, 4]]))
     with pytest.raises(ValueError, match="must be real"):
         mb.solve("eg", mb.Problem("complex", 2, coupling=operator))
+
+
+def test_a_metric_can_read_the_iteration():
+    def scaled(z, k):
+        return k * np.linalg.norm(z)
+
+    def counted(z, problem, iteration, k=7):
+        return 100 * iteration + k
+
+    keys = {"problems": "rotation", "methods": "eg", "max_iterations": 30}
+    traces = run(
+        metric=scaled, trace=[counted, "typed"], metrics={"typed": "k*norm(z)"}, **keys
+    ).traces.pivot(index="iteration", columns="metric", values="value")
+    np.testing.assert_allclose(traces["scaled"], traces["typed"], rtol=1e-14)
+    np.testing.assert_array_equal(traces["counted"], 100 * traces.index + 7)

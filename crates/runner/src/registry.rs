@@ -5,7 +5,8 @@ use monobench_problems::{ProblemKind, formula_kind};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(crate) type MetricFunction = Arc<dyn Fn(&dyn Problem, &[f64]) -> f64 + Send + Sync>;
+/// Of the instance, the measured point and the iteration.
+pub(crate) type MetricFunction = Arc<dyn Fn(&dyn Problem, &[f64], u64) -> f64 + Send + Sync>;
 
 /// Where the code of a method, problem or metric comes from.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -86,9 +87,19 @@ impl Registry {
 
     /// As [`Registry::with_metric`], for a function that also reads the instance.
     pub fn with_metric_of_problem(
-        mut self,
+        self,
         name: &str,
         metric: impl Fn(&dyn Problem, &[f64]) -> f64 + Send + Sync + 'static,
+        origin: Origin,
+    ) -> Self {
+        self.with_metric_of_iteration(name, move |problem, z, _| metric(problem, z), origin)
+    }
+
+    /// As [`Registry::with_metric_of_problem`], for a function that also reads how many iterations are done.
+    pub fn with_metric_of_iteration(
+        mut self,
+        name: &str,
+        metric: impl Fn(&dyn Problem, &[f64], u64) -> f64 + Send + Sync + 'static,
         origin: Origin,
     ) -> Self {
         self.metrics.retain(|(old, ..)| old != name);

@@ -11,7 +11,8 @@ class Metric:
     """A function of the measured point, with more said about it than a bare function can.
 
     Attributes:
-        function: It gets the point, and the instance too if it has a parameter called `problem`.
+        function: It gets the point. A later parameter `problem` gets the instance, and one called
+            `k` or `iteration` the number of iterations so far.
         better: The direction of a metric that need not vanish at a solution.
         name: By default the function's name.
         version: Lets runs be reused from the store. Change it whenever the code or its data do.
@@ -29,10 +30,16 @@ class Metric:
             raise ValueError(f'`better` must be "lower" or "higher", not {self.better!r}')
 
     @property
-    def takes_problem(self) -> bool:
-        """Whether the function has a later parameter `problem`, without a default."""
+    def _keywords(self) -> list[str]:
+        """The later parameters that monobench fills in. One with a default is left alone."""
         try:
             later = list(inspect.signature(self.function).parameters.values())[1:]
         except (TypeError, ValueError):  # Some functions written in C have no signature.
-            return False
-        return any(one.name == "problem" and one.default is one.empty for one in later)
+            return []
+        known = ("problem", "k", "iteration")
+        return [one.name for one in later if one.name in known and one.default is one.empty]
+
+    @property
+    def takes_problem(self) -> bool:
+        """Whether the function has a later parameter `problem`, without a default."""
+        return "problem" in self._keywords

@@ -226,7 +226,7 @@ impl<'a> Meter<'a> {
                     &mut [],
                 )
             }
-            Reading::Registered(function) => function(self.problem, point.z),
+            Reading::Registered(function) => function(self.problem, point.z, point.iteration),
             Reading::Watched => {
                 let watched = point.watched.iter().find(|(name, _)| *name == gauge.name);
                 watched.map_or(f64::NAN, |(_, value)| *value)
