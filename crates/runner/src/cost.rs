@@ -156,14 +156,14 @@ impl Cost {
         words
     }
 
+    /// Whether a key such as `max_epochs` limits it, and not only an entry of `budget`.
+    pub fn has_max_key(&self) -> bool {
+        ["iterations", "operator_calls", "epochs", "seconds"].contains(&self.counts()[0])
+    }
+
     /// The key of a config that limits it.
     pub fn limit_key(&self) -> String {
-        match self.counts()[0] {
-            name @ ("iterations" | "operator_calls" | "epochs" | "seconds") => {
-                format!("max_{name}")
-            }
-            name => format!("budget.{name}"),
-        }
+        format!("{}{}", if self.has_max_key() { "max_" } else { "budget." }, self.counts()[0])
     }
 }
 

@@ -52,6 +52,7 @@ impl<'a> Trial<'a> {
     }
 
     fn run(&self) -> Record {
+        let rules = Rules::new(Metric::FixedPointResidual, BUDGET);
         Task {
             problem: self.problem,
             lipschitz: None,
@@ -60,7 +61,8 @@ impl<'a> Trial<'a> {
             start: &self.start,
             oracle: Oracle::new(self.problem),
             spec: self.spec,
-            rules: &Rules::new(Metric::FixedPointResidual, BUDGET),
+            rules: &rules,
+            limits: &rules.limits,
             is_interpreted: self.spec.origin != Origin::Compiled,
             is_operator_pure: true,
             sink: None,

@@ -9,7 +9,7 @@ use super::metrics::Measures;
 use super::offers::Offers;
 use super::overrides::{Overrides, overlaid};
 use super::problem::{self, ProblemSpec};
-use super::rules::Rules;
+use super::rules::{self, Rules};
 use super::source::Source;
 use crate::presentation::{FigureKind, Look, Presentation};
 use crate::registry::Host;
@@ -111,7 +111,8 @@ impl Config {
             .replace(char::is_control, "?");
         let name = top.read(&["name"], Item::text)?.map_or(stem, String::from);
         let seeds = top.read(&["seeds"], seeds)?.unwrap_or(vec![0]);
-        let problems = problem::read_all(top.take(&["problem", "problems"])?, registry)?;
+        let (mut problems, budgets) =
+            problem::read_all(top.take(&["problem", "problems"])?, registry)?;
         let offers = Offers::new(&source, &problems, seeds[0]);
         let methods = method::read_all(top.take(&["method", "methods"])?, registry, &offers)?;
         check_counters(&source, &problems, &methods)?;
@@ -130,6 +131,8 @@ impl Config {
         let measures = Measures::read(top.take(&["metrics"])?, registry, &methods)?;
         let counts = KnownCounts::new(&methods, &offers);
         let mut rules = Rules::read(&mut top, &measures, &counts)?;
+        let own_limits = budgets.into_iter().map(|mut budget| rules::limits(&mut budget, &counts));
+        let own_limits = own_limits.collect::<Result<Vec<_>>>()?;
         let known = figure::Known {
             counts: &counts,
             measures: &measures,
@@ -155,6 +158,9 @@ impl Config {
             figure_offsets.push(offset);
         }
         let counts = counts.into_names();
+        for (spec, limits) in problems.iter_mut().zip(own_limits) {
+            spec.limits = limits;
+        }
         drop(document);
         Ok(Self {
             source,

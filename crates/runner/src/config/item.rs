@@ -21,6 +21,7 @@ pub(super) struct Item<'a> {
 }
 
 /// The keys of a table that have not been taken yet, in the file's order.
+#[derive(Clone)]
 pub(super) struct Table<'a> {
     pub source: &'a Source,
     pub offset: usize,

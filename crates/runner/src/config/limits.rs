@@ -8,6 +8,10 @@ pub(super) const MAX_COUNT: u64 = 1_000_000_000_000;
 /// Larger whole numbers do not survive as `f64`.
 pub(super) const MAX_SEED: u64 = (1 << 53) - 1;
 
+/// The keys that limit a run, of a sweep or of one problem.
+pub(super) const BUDGET_KEYS: [&str; 5] =
+    ["max_iterations", "max_operator_calls", "max_epochs", "max_seconds", "budget"];
+
 pub(super) const TOP_KEYS: &[&str] = &[
     "name",
     "seeds",

@@ -262,13 +262,7 @@ fn read(
     let mut specs = Vec::new();
     for (name, element) in names.distinct(Item::text)?.into_iter().zip(names.list()) {
         let registered = registry.method(name).map_err(|cause| element.error(cause))?.clone();
-        specs.extend(expand(
-            Table { items: table.items.clone(), ..table },
-            block,
-            registered,
-            None,
-            offers,
-        )?);
+        specs.extend(expand(table.clone(), block, registered, None, offers)?);
     }
     Ok(specs)
 }

@@ -2,12 +2,14 @@
 
 use super::grid::{Grid, Variant};
 use super::item::{Item, Table};
+use super::limits::BUDGET_KEYS;
 use super::source::Source;
 use super::start::Start;
 use super::tables::{read_each, required};
+use crate::limit::Limit;
 use crate::registry::{Origin, Registry};
 use anyhow::{Result, anyhow};
-use monobench_methods::{Halt, Kind, Oracle, Param, Problem, Random, Settings, Value};
+use monobench_methods::{Halt, Kind, Oracle, Param, Problem, Random, Settings, Value, names};
 use monobench_problems::linear::algebra;
 use monobench_problems::{Instance, ProblemKind, call_param, formula_kind, formula_setting};
 use std::sync::Arc;
@@ -16,6 +18,8 @@ pub(crate) struct ProblemSpec {
     pub kind: Arc<ProblemKind>,
     pub origin: Origin,
     pub variant: Variant,
+    /// Its own budget, in place of the sweep's; empty if it has none.
+    pub limits: Vec<Limit>,
 }
 
 impl ProblemSpec {
@@ -85,6 +89,10 @@ impl ProblemSpec {
         self.kind.is_random(&self.variant.settings.clone().without("start"))
     }
 
+    pub fn limits<'a>(&'a self, of_sweep: &'a [Limit]) -> &'a [Limit] {
+        if self.limits.is_empty() { of_sweep } else { &self.limits }
+    }
+
     pub fn start(&self, of_sweep: &Start) -> Start {
         self.shared("start").map_or_else(|| of_sweep.clone(), Start::from)
     }
@@ -127,11 +135,20 @@ fn formula<'a>(table: &mut Table<'a>) -> Result<(ProblemKind, Vec<(String, Item<
     Ok((kind, settings))
 }
 
-fn read(mut table: Table, block: usize, registry: &Registry) -> Result<Vec<ProblemSpec>> {
-    let (names, mut specs) = (required(&mut table, "kind", "problem")?, Vec::new());
-    for (name, element) in names.distinct(Item::text)?.into_iter().zip(names.list()) {
+/// A problem, and the keys of its own budget. Those can be read only once all counts are known.
+type Unlimited<'a> = (ProblemSpec, Table<'a>);
+
+fn read<'a>(mut table: Table<'a>, block: usize, registry: &Registry) -> Result<Vec<Unlimited<'a>>> {
+    let kinds = required(&mut table, "kind", "problem")?;
+    let mut specs = Vec::new();
+    for (name, element) in kinds.distinct(Item::text)?.into_iter().zip(kinds.list()) {
         let (kind, origin) = registry.problem(name).map_err(|cause| element.error(cause))?;
-        let mut table = Table { items: table.items.clone(), ..table };
+        let mut table = table.clone();
+        let is_budget = |item: &mut Item| {
+            BUDGET_KEYS.iter().any(|key| names::same(key, item.key))
+                && Param::find(kind.params(), item.key).is_err()
+        };
+        let budget = Table { items: table.items.extract_if(.., is_budget).collect(), ..table };
         let is_typed = kind.name() == "formula" && Param::find(kind.params(), "operator").is_ok();
         let (kind, inner) =
             if is_typed { formula(&mut table)? } else { (kind.clone(), Vec::new()) };
@@ -139,21 +156,32 @@ fn read(mut table: Table, block: usize, registry: &Registry) -> Result<Vec<Probl
             .into_iter()
             .filter(|param| Param::find(kind.params(), &param.name).is_err());
         let params: Vec<Param> = kind.params().iter().cloned().chain(shared).collect();
-        let other_keys =
+        let own_keys =
             &["kind", "label", "params", "data", "calls"][..if is_typed { 5 } else { 2 }];
+        let other_keys = &[own_keys, &BUDGET_KEYS].concat();
         let variants =
             Grid { name: kind.name(), params: &params, block, other_keys, inner: &inner }
                 .expand(table)?;
         let kind = Arc::new(kind);
-        specs.extend(variants.into_iter().map(|variant| ProblemSpec {
-            kind: kind.clone(),
-            origin: origin.clone(),
-            variant,
+        specs.extend(variants.into_iter().map(|variant| {
+            let spec = ProblemSpec {
+                kind: kind.clone(),
+                origin: origin.clone(),
+                variant,
+                limits: Vec::new(),
+            };
+            (spec, budget.clone())
         }));
     }
     Ok(specs)
 }
 
-pub(super) fn read_all(item: Option<Item>, registry: &Registry) -> Result<Vec<ProblemSpec>> {
-    read_each(item, |table, block| read(table, block, registry), |spec| &spec.variant)
+/// The problems, and for each the keys of its own budget.
+pub(super) fn read_all<'a>(
+    item: Option<Item<'a>>,
+    registry: &Registry,
+) -> Result<(Vec<ProblemSpec>, Vec<Table<'a>>)> {
+    let specs =
+        read_each(item, |table, block| read(table, block, registry), |(spec, _)| &spec.variant)?;
+    Ok(specs.into_iter().unzip())
 }

@@ -51,7 +51,7 @@ fn tolerances(item: Item, better: Option<Better>) -> Result<Vec<f64>> {
 }
 
 /// The `max_*` keys and the table `budget`, as one list.
-fn limits(top: &mut Table, counts: &KnownCounts) -> Result<Vec<Limit>> {
+pub(super) fn limits(top: &mut Table, counts: &KnownCounts) -> Result<Vec<Limit>> {
     let mut given = top.read(&["budget"], |item| counts.limits(item.table()?))?.unwrap_or_default();
     for count in ["iterations", "operator_calls", "epochs", "seconds"] {
         let Some(item) = top.take(&[&format!("max_{count}")])? else { continue };
@@ -67,9 +67,6 @@ fn limits(top: &mut Table, counts: &KnownCounts) -> Result<Vec<Limit>> {
             _ => Kind::Between(0.0, MAX_COUNT as f64 + 1.0),
         };
         limits.push(Limit::new(&count, item.number(kind)?));
-    }
-    if limits.is_empty() {
-        limits.push(Limit::new("iterations", USUAL_ITERATIONS));
     }
     Limit::sort(&mut limits);
     Ok(limits)
@@ -93,7 +90,10 @@ impl Rules {
     }
 
     pub(super) fn read(top: &mut Table, measures: &Measures, counts: &KnownCounts) -> Result<Self> {
-        let limits = limits(top, counts)?;
+        let mut limits = limits(top, counts)?;
+        if limits.is_empty() {
+            limits.push(Limit::new("iterations", USUAL_ITERATIONS));
+        }
         let start = top.take(&["start"])?;
         let relative = top.take(&["relative"])?;
         let metric = top.read(&["metric"], |item| measures.named(item))?;

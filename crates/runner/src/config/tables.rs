@@ -25,9 +25,9 @@ pub(super) fn required<'a>(table: &mut Table<'a>, key: &str, what: &str) -> Resu
 }
 
 /// Reads each table of the array `item` and checks that the labels differ.
-pub(super) fn read_each<T>(
-    item: Option<Item>,
-    read: impl Fn(Table, usize) -> Result<Vec<T>>,
+pub(super) fn read_each<'a, T>(
+    item: Option<Item<'a>>,
+    read: impl Fn(Table<'a>, usize) -> Result<Vec<T>>,
     variant: fn(&T) -> &Variant,
 ) -> Result<Vec<T>> {
     let Some(item) = item else { return Ok(Vec::new()) };

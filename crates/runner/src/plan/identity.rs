@@ -5,7 +5,7 @@ use crate::registry::Origin;
 use crate::store::{Protocol, Subject, digest};
 use monobench_methods::{Formula, Param, Settings, Value};
 use serde_json::json;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -81,17 +81,16 @@ fn version(origin: &Origin) -> String {
 
 pub(super) fn problem(spec: &ProblemSpec, data: &[String], config: &Config) -> Subject {
     let (name, folder) = (spec.kind.name(), config.source.folder());
+    let limits = BTreeMap::from_iter(
+        spec.limits.iter().map(|limit| (limit.count.text().into(), limit.most)),
+    );
+    let mut definition = name.to_string() + &version(&spec.origin);
+    definition.extend((!limits.is_empty()).then(|| format!(" {limits:?}")));
     Subject {
         is_unseeded: !spec.is_random() && !spec.start(&config.rules.start).is_random(),
         is_interpreted: spec.origin != Origin::Compiled,
-        ..subject(
-            name,
-            &(name.to_string() + &version(&spec.origin)),
-            spec.kind.params(),
-            &spec.variant,
-            data,
-            folder,
-        )
+        limits,
+        ..subject(name, &definition, spec.kind.params(), &spec.variant, data, folder)
     }
 }
 

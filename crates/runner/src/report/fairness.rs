@@ -11,7 +11,7 @@ pub(super) fn about_times(results: &Results) -> Vec<Remark> {
         (Vec::new(), || results.finished().filter(|finished| finished.result.last.is_some()));
     // They matter most where the clock decides.
     let weighed = |text: String| {
-        if results.is_timed() || results.sweep.protocol.max_seconds.is_some() {
+        if results.is_timed() || results.sweep.limits_seconds() {
             Remark::Warning(text)
         } else {
             Remark::Note(text)

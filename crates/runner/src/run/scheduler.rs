@@ -76,6 +76,7 @@ impl Scheduler<'_> {
             oracle: spec.oracle(problem, run.seed),
             spec: method,
             rules: &config.rules,
+            limits: spec.limits(&config.rules.limits),
             is_interpreted: self.plan.is_interpreted(run),
             is_operator_pure: spec.origin == Origin::Compiled,
             stop: &self.stop,

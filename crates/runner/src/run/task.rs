@@ -14,6 +14,7 @@ use super::stop::Stop;
 use super::tracer::Tracer;
 use super::trails::{Tracker, plane};
 use crate::config::{MethodSpec, Rules};
+use crate::limit::Limit;
 use crate::observer::IterateSink;
 use crate::store::{Real, Record, RunResult, Scenes, Status};
 use monobench_methods::{Constant, Halt, Oracle, Problem, StartError};
@@ -36,6 +37,8 @@ pub(crate) struct Task<'a> {
     pub oracle: Oracle<'a>,
     pub spec: &'a MethodSpec,
     pub rules: &'a Rules,
+    /// Those of the rules, or the problem's own.
+    pub limits: &'a [Limit],
     /// Whether a step may call code that must not run more often than the method asks.
     pub is_interpreted: bool,
     /// Whether `F` depends on its argument alone, so that one value can serve both the method and
@@ -103,7 +106,7 @@ impl Task<'_> {
     /// Whether a run should be timed anew, as a compilation may have taken its time. Work that is the
     /// method's own, such as a factorisation, is then done and timed again.
     fn should_begin_again(&self, run: &Run, stop: Stop) -> bool {
-        let is_out_of_time = stop.status(&self.rules.limits).0 == Status::MaxSeconds;
+        let is_out_of_time = stop.status(self.limits).0 == Status::MaxSeconds;
         let has_just_begun = run.may_begin_again && run.state.k < WARM_UP_STEPS;
         stop == Stop::Compiled || (has_just_begun && is_out_of_time)
     }
@@ -146,7 +149,7 @@ impl Task<'_> {
             Some(sink) => telling(started.solver, sink, problem, start),
             None => started.solver,
         };
-        let budget = Budget::new(&rules.limits, &mut oracle);
+        let budget = Budget::new(self.limits, &mut oracle);
         let has_cheap_steps = problem.finite_sum().is_some_and(|sum| sum.share() < CHEAP_SHARE);
         let solution = self.solution.and_then(Solution::trusted_point);
         let trackers = rules
@@ -196,7 +199,7 @@ impl Task<'_> {
     }
 
     fn conclude(&self, mut run: Run, mut facts: RunResult, stop: Stop) -> Record {
-        let (status, limit) = stop.status(&self.rules.limits);
+        let (status, limit) = stop.status(self.limits);
         let last = run.last();
         let is_short = status != Status::Converged && !status.is_broken();
         let mut cautions = Vec::from_iter(is_short.then(|| run.hint(self.spec)).flatten());

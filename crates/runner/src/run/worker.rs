@@ -7,7 +7,7 @@ use crate::config::{Config, Definition, Rules};
 use crate::limit::Limit;
 use crate::metric::Metric;
 use crate::plan::Plan;
-use crate::store::{Record, Status, Store};
+use crate::store::{Record, RunRef, Status, Store};
 use crate::words::Named;
 use crate::{Error, Observer};
 use anyhow::{Context, Result};
@@ -59,10 +59,14 @@ impl Worker {
         })
     }
 
-    fn record(&mut self, key: &str, observer: &dyn Observer) -> Result<Record> {
+    fn run(&self, key: &str) -> Result<&RunRef> {
         let place =
             self.places.get(key).context("this process plans other runs than its caller")?;
-        let run = &self.plan.sweep.runs[*place];
+        Ok(&self.plan.sweep.runs[*place])
+    }
+
+    fn record(&mut self, key: &str, observer: &dyn Observer) -> Result<Record> {
+        let run = &self.run(key)?.clone();
         let id = instance_id(&self.plan, run);
         let kept = self.kept.take().filter(|(known, _)| *known == id);
         let instances = Instances::keeping(&self.plan, id, kept.map(|(_, prepared)| prepared));
@@ -92,7 +96,9 @@ impl Worker {
         let interpreted = own
             .measures()
             .filter(|measure| matches!(measure.definition, Definition::Registered(..)));
-        let counted = own.limits.iter().filter(|limit| !limit.count.is_timed()).cloned();
+        let problem = self.run(key)?.problem;
+        let limits = self.plan.config.problems[problem].limits(&own.limits);
+        let counted = limits.iter().filter(|limit| !limit.count.is_timed()).cloned();
         let brief = Rules {
             start: own.start.clone(),
             traced: interpreted.cloned().collect(),
@@ -101,9 +107,11 @@ impl Worker {
             ..Rules::new(Metric::Velocity, FIRST_STEPS)
         };
         let own = std::mem::replace(&mut self.plan.config.rules, brief);
+        let own_limits = std::mem::take(&mut self.plan.config.problems[problem].limits);
         self.kept = None;
         let record = self.record(key, observer);
         self.kept = None;
+        self.plan.config.problems[problem].limits = own_limits;
         self.plan.config.rules = own;
         let Record { point, trace, .. } = record?;
         let point = point.iter().flatten().map(|entry| entry.0).collect();

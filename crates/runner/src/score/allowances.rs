@@ -26,7 +26,7 @@ fn allowance(results: &Results, run: &Finished) -> Option<f64> {
     if run.result.has_spent_budget() {
         return Some(spent);
     }
-    let limits = results.sweep.protocol.limits().into_iter();
+    let limits = results.sweep.limits_on(run.run.problem).into_iter();
     let room = limits.map(|limit| limit.most / last.cost(&limit.count)).reduce(f64::min);
     Some(spent * room.filter(|room| room.is_finite()).unwrap_or(1.0))
 }
@@ -37,7 +37,7 @@ impl Starvation {
         // A budget on a count of the user's says by itself what is to be equal.
         if results.presentation.cost.is_none()
             && contest.goal.tolerance().is_none()
-            && !results.sweep.protocol.budget.is_empty()
+            && results.sweep.all_limits().iter().any(|limit| !limit.count.has_max_key())
         {
             return None;
         }

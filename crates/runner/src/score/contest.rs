@@ -44,9 +44,12 @@ impl<'a> Entrant<'a> {
 
     /// A cost that decides the sweep or ends its runs, and that this entrant does not pay.
     pub fn unpaid(&self, results: &Results) -> Option<Cost> {
-        let of_budget =
-            (results.goals[0] == Goal::Budget).then(|| budget_unit(&results.sweep.protocol));
-        of_budget.into_iter().chain([results.deciding_cost.clone()]).find(|cost| !self.pays(cost))
+        let problems = (0..self.on.len()).filter(|_| results.goals[0] == Goal::Budget);
+        let mut units =
+            Vec::from_iter(problems.map(|problem| budget_unit(&results.sweep.limits_on(problem))));
+        units.push(results.deciding_cost.clone());
+        units.dedup();
+        units.into_iter().find(|cost| !self.pays(cost))
     }
 
     /// Whether a setting is outside its proven range.

@@ -92,10 +92,9 @@ pub(crate) struct Course {
 }
 
 impl Earlier {
-    fn of(record: &Record, protocol: &Protocol) -> Self {
-        let limits = protocol.limits();
+    fn of(record: &Record, protocol: &Protocol, limits: &[Limit]) -> Self {
         let curve = record.trace.curve(&protocol.metric).unwrap_or_default();
-        let unit = budget_unit(protocol);
+        let unit = budget_unit(limits);
         let start = record.result.initial.map(|first| Milestone {
             seconds: 0.0,
             all_calls: 0.0,
@@ -108,7 +107,7 @@ impl Earlier {
             value: stretch.end(),
         });
         Self {
-            at_half: Finish::within(record, protocol, |effort| is_within_half(effort, &limits)),
+            at_half: Finish::within(record, protocol, |effort| is_within_half(effort, limits)),
             milestones: start.into_iter().chain(later).collect(),
         }
     }
@@ -129,12 +128,15 @@ impl Earlier {
 }
 
 impl Course {
-    pub fn of(record: &Record, protocol: &Protocol) -> Self {
+    pub fn of(record: &Record, protocol: &Protocol, limits: &[Limit]) -> Self {
         let result = &record.result;
         let is_noisy = (result.is_random || result.is_sampled) && !result.status.is_broken();
         Self {
             held: is_noisy.then(|| held_level(record, protocol)).flatten(),
-            earlier: protocol.tolerances.is_empty().then(|| Earlier::of(record, protocol).into()),
+            earlier: protocol
+                .tolerances
+                .is_empty()
+                .then(|| Earlier::of(record, protocol, limits).into()),
         }
     }
 }

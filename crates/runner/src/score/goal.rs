@@ -77,23 +77,21 @@ impl Goal {
 }
 
 /// The tightest limit on anything but time.
-pub(super) fn tightest_count(protocol: &Protocol) -> Option<Limit> {
-    let on_counts = protocol.limits().into_iter().filter(|limit| !limit.count.is_timed());
+pub(super) fn tightest_count(limits: &[Limit]) -> Option<&Limit> {
+    let on_counts = limits.iter().filter(|limit| !limit.count.is_timed());
     on_counts.min_by(|a, b| a.most.total_cmp(&b.most))
 }
 
 /// The unit of the tightest limit on a count, or else seconds.
-pub(super) fn budget_unit(protocol: &Protocol) -> Cost {
-    tightest_count(protocol).map_or(Cost::SECONDS, |limit| limit.count)
+pub(super) fn budget_unit(limits: &[Limit]) -> Cost {
+    tightest_count(limits).map_or(Cost::SECONDS, |limit| limit.count.clone())
 }
 
 /// The budget in the unit of `cost`. A count without a limit of its own takes the tightest one.
-pub(super) fn budget_in(protocol: &Protocol, cost: &Cost) -> Option<f64> {
-    let limits = protocol.limits();
-    let tightest = tightest_count(protocol);
+pub(super) fn budget_in(limits: &[Limit], cost: &Cost) -> Option<f64> {
     let most = |name: &str| {
         let own = limits.iter().find(|limit| limit.count.text() == name);
-        let limit = if name == "seconds" { own } else { own.or(tightest.as_ref()) };
+        let limit = if name == "seconds" { own } else { own.or(tightest_count(limits)) };
         limit.map_or(f64::NAN, |limit| limit.most)
     };
     Some(cost.of(most)).filter(|budget| !budget.is_nan())

@@ -124,7 +124,7 @@ impl<'a> Ranking<'a> {
     /// The shifted geometric mean of `cost`, with failures charged from the budget.
     pub fn mean_cost(&self, standing: &Standing, cost: &Cost) -> Option<f64> {
         let repeats = self.instances.iter().flat_map(|instance| instance.weighted());
-        let own = repeats.map(|(runs, weight)| (&runs[standing.entrant].result, weight));
+        let own = repeats.map(|(runs, weight)| (runs[standing.entrant], weight));
         self.contest.results.charged_mean(&Vec::from_iter(own), self.contest.goal, cost)
     }
 

@@ -145,10 +145,12 @@ fn other_tolerances(ranking: &Ranking) -> Vec<Finding> {
 
 fn half_the_budget(ranking: &Ranking) -> Option<Finding> {
     let Contest { results, goal, .. } = *ranking.contest;
-    let limits = results.sweep.protocol.limits();
+    let limits = |run: &Finished| results.sweep.limits_on(run.run.problem);
     usual(ranking).find_by(ranking, |run| match (&run.course.earlier, goal.outcome(&run.result)) {
         (Some(earlier), _) => results.tally_of_finish(&earlier.at_half, &run.result),
-        (None, (_, Some(end))) if is_within_half(&end.effort, &limits) => results.tally(goal, run),
+        (None, (_, Some(end))) if is_within_half(&end.effort, &limits(run)) => {
+            results.tally(goal, run)
+        }
         (None, _) => Tally::default(),
     })
 }
@@ -195,10 +197,9 @@ fn by_cost(ranking: &Ranking, cost: Cost, margin: f64) -> Option<Finding> {
 
 fn all_calls(ranking: &Ranking) -> Option<Finding> {
     let Contest { results, goal, .. } = *ranking.contest;
-    let protocol = &results.sweep.protocol;
     let charged = match goal {
         Goal::Tolerance { .. } => vec![results.cost.clone()],
-        Goal::Budget => protocol.limits().into_iter().map(|limit| limit.count).collect(),
+        Goal::Budget => results.sweep.all_limits().into_iter().map(|limit| limit.count).collect(),
     };
     let is_charged =
         |count: &str| charged.iter().flat_map(Cost::counts).any(|whole| includes(whole, count));

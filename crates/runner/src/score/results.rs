@@ -10,7 +10,7 @@ use crate::cost::Cost;
 use crate::metric::Better;
 use crate::presentation::Presentation;
 use crate::short_labels::ShortLabels;
-use crate::store::{Effort, Protocol, Record, RunRef, RunResult, Status, Sweep};
+use crate::store::{Effort, Record, RunRef, RunResult, Status, Sweep};
 use anyhow::{Context, Result};
 use monobench_methods::Counts;
 use std::collections::BTreeMap;
@@ -30,7 +30,8 @@ pub(crate) struct Finished {
 }
 
 impl Finished {
-    fn new(run: &RunRef, record: Record, protocol: &Protocol) -> Self {
+    fn new(run: &RunRef, record: Record, sweep: &Sweep) -> Self {
+        let protocol = &sweep.protocol;
         Self {
             run: run.clone(),
             rate: protocol
@@ -39,7 +40,7 @@ impl Finished {
                 .then(|| Rate::fit(&record, &protocol.metric))
                 .flatten(),
             finish: Finish::of(&record, protocol),
-            course: Course::of(&record, protocol),
+            course: Course::of(&record, protocol, &sweep.limits_on(run.problem)),
             first: record.trace.efforts.first().cloned(),
             finals: record
                 .trace
@@ -196,7 +197,7 @@ impl Results {
                 (runs[0].problem, runs[0].method, Vec::new(), Vec::new());
             for run in runs {
                 match record(&sweep, run)? {
-                    Some(record) => finished.push(Finished::new(run, record, &sweep.protocol)),
+                    Some(record) => finished.push(Finished::new(run, record, &sweep)),
                     None => missing.push(run.clone()),
                 }
             }
@@ -224,7 +225,7 @@ impl Results {
         let deciding_cost = match goals[0] {
             Goal::Tolerance { .. } => cost.clone(),
             Goal::Budget => {
-                presentation.cost.clone().unwrap_or_else(|| budget_unit(&sweep.protocol))
+                presentation.cost.clone().unwrap_or_else(|| budget_unit(&sweep.all_limits()))
             }
         };
         let mut own_counts = sweep.counts.clone();
@@ -302,10 +303,9 @@ impl Results {
 
     /// Whether methods are compared by the clock, so that any kind of work is paid for.
     pub fn is_timed(&self) -> bool {
-        let protocol = &self.sweep.protocol;
         match self.goals[0] {
             Goal::Tolerance { .. } => self.cost.is_timed(),
-            Goal::Budget => protocol.max_seconds.is_some() && tightest_count(protocol).is_none(),
+            Goal::Budget => tightest_count(&self.sweep.all_limits()).is_none(),
         }
     }
 
@@ -363,24 +363,26 @@ impl Results {
     /// `None` if none got there, or if a failure has no budget to be charged from.
     pub(super) fn charged_mean(
         &self,
-        runs: &[(&RunResult, f64)],
+        runs: &[(&Finished, f64)],
         goal: Goal,
         cost: &Cost,
     ) -> Option<f64> {
-        runs.iter().find(|(result, _)| goal.cost(result, cost).is_finite())?;
-        let ends = runs.iter().filter_map(|(result, _)| goal.outcome(result).1);
+        runs.iter().find(|(run, _)| goal.cost(&run.result, cost).is_finite())?;
+        let ends = runs.iter().filter_map(|(run, _)| goal.outcome(&run.result).1);
         let most_spent = ends.map(|end| end.effort.cost(cost)).fold(0.0, f64::max);
-        let budget = budget_in(&self.sweep.protocol, cost);
-        let charge = budget.map(|budget| most_spent.max(2.0 * budget));
-        let charged = runs.iter().map(|&(result, weight)| {
-            let own = goal.cost(result, cost);
-            Some((if own.is_finite() { own } else { charge? }, weight))
+        let charge = |run: &Finished| {
+            budget_in(&self.sweep.limits_on(run.run.problem), cost)
+                .map(|budget| most_spent.max(2.0 * budget))
+        };
+        let charged = runs.iter().map(|&(run, weight)| {
+            let own = goal.cost(&run.result, cost);
+            Some((if own.is_finite() { own } else { charge(run)? }, weight))
         });
         shifted_geometric_mean(charged.collect::<Option<Vec<_>>>()?, shift(cost))
     }
 
     /// That mean over the seeds of `group`.
     pub fn group_mean(&self, group: &Group, goal: Goal, cost: &Cost) -> Option<f64> {
-        self.charged_mean(&Vec::from_iter(group.results().map(|result| (result, 1.0))), goal, cost)
+        self.charged_mean(&Vec::from_iter(group.finished.iter().map(|run| (run, 1.0))), goal, cost)
     }
 }

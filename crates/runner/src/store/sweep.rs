@@ -95,6 +95,9 @@ pub(crate) struct Subject {
     pub axes: Vec<String>,
     /// For a problem: whether every seed has the same instance and the same start.
     pub is_unseeded: bool,
+    /// For a problem: its own budget, in place of the protocol's.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub limits: BTreeMap<String, f64>,
     /// For a method of a grid that is tuned: the label under which the grid is ranked.
     pub entrant: Option<String>,
     /// For a method: the variables that it traces.
@@ -153,6 +156,30 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// The budget of the runs on `problem`.
+    pub fn limits_on(&self, problem: usize) -> Vec<Limit> {
+        let own = &self.problems[problem].limits;
+        if own.is_empty() {
+            return self.protocol.limits();
+        }
+        let mut limits = Vec::from_iter(own.iter().map(|(count, most)| Limit::new(count, *most)));
+        Limit::sort(&mut limits);
+        limits
+    }
+
+    /// The limits of all problems together.
+    pub fn all_limits(&self) -> Vec<Limit> {
+        let mut budgets =
+            Vec::from_iter((0..self.problems.len()).map(|problem| self.limits_on(problem)));
+        budgets.dedup();
+        budgets.concat()
+    }
+
+    /// Whether the clock may end a run.
+    pub fn limits_seconds(&self) -> bool {
+        self.all_limits().iter().any(|limit| limit.count.is_timed())
+    }
+
     /// The built-in metric that `name` stands for, unless the user has one of that name.
     pub fn builtin_metric(&self, name: &str) -> Option<Metric> {
         let is_watched =

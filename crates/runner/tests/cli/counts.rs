@@ -73,3 +73,53 @@ fn a_method_can_add_to_the_solves() {
     );
     assert!(!rows[0].contains_key("run_solves"));
 }
+
+#[test]
+fn a_problem_can_have_its_own_budget() {
+    let config = "max_iterations = 10
+        tolerances = 1e-30
+        method.name = 'eg'
+        [[problem]]
+        kind = 'rotation'
+        [[problem]]
+        kind = 'rotation'
+        label = 'long'
+        max_operator_calls = 60
+        [[problem]]
+        kind = 'rotation'
+        label = 'short'
+        budget = { resolvent_calls = 6 }";
+    let folder = Folder::new();
+    let rows = folder.sweep(config);
+    assert_eq!(column(&rows, "iterations"), ["10", "30", "3"]);
+    assert_eq!(
+        column(&rows, "status"),
+        ["max-iterations", "max-operator-calls", "max-resolvent-calls"]
+    );
+    // The stored runs are those of the old budget.
+    assert_eq!(column(&folder.sweep(config.replace("60", "40")), "iterations"), ["10", "20", "3"]);
+    assert_refused(
+        &config.replace("resolvent_", "resolvnt_"),
+        "13:",
+        "did you mean `resolvent_calls`",
+    );
+}
+
+#[test]
+fn a_failure_is_charged_from_its_problems_budget() {
+    let config = |top: &str, own: &str| {
+        format!(
+            "seeds = 12\ntolerances = 1\n{top}\nmethod = {{ name = 'halve', update = 'z = z/2 + 0*F(z)' }}
+            [[problem]]\nkind = 'formula'\ndim = 1\noperator = 'z'\nstart = '8*normal(1)'\n{own}"
+        )
+    };
+    let mean = |config: String| {
+        let folder = Folder::new();
+        folder.sweep(config);
+        let summary = folder.rows("out/summary.csv").remove(0);
+        assert!(number(&summary, "success") < 1.0);
+        number(&summary, "operator_calls_sgm")
+    };
+    let limit = "max_operator_calls = 2";
+    assert_eq!(mean(config("max_operator_calls = 900", limit)), mean(config(limit, "")));
+}
