@@ -13,6 +13,8 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
+from conftest import run
+from PIL import Image
 from test_writers import assert_optimum, draw, ends, highs_optimum
 
 NAMES = ["x", "p_2024", "e_1", "x(1,2)", "y#3", "a.b", "_u", "flow@n", "q~1", "w{a}", "stock", "b'"]

@@ -4,18 +4,26 @@ use std::fmt;
 
 /// Bad arguments, config or data.
 #[derive(Debug)]
-pub(crate) struct BadInput(String);
+pub(crate) struct BadInput {
+    message: String,
+    /// Where it stands in the config, if it does.
+    pub offset: Option<usize>,
+}
 
 impl fmt::Display for BadInput {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.message)
     }
 }
 
 impl std::error::Error for BadInput {}
 
 pub(crate) fn bad_input(message: impl fmt::Display) -> anyhow::Error {
-    BadInput(message.to_string()).into()
+    BadInput { message: message.to_string(), offset: None }.into()
+}
+
+pub(crate) fn bad_input_at(offset: usize, message: String) -> anyhow::Error {
+    BadInput { message, offset: Some(offset) }.into()
 }
 
 /// The observer asked to stop.

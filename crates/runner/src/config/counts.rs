@@ -2,6 +2,7 @@
 
 use super::item::{Item, Table};
 use super::method::MethodSpec;
+use super::mistakes::Mistakes;
 use super::offers::Offers;
 use super::problem::ProblemSpec;
 use super::source::Source;
@@ -68,21 +69,23 @@ impl<'o> KnownCounts<'o> {
     }
 
     /// Every name of a count in a config passes through here. `Err` says why `name` is none.
-    fn admit(&self, name: &str) -> Result<Result<(), String>> {
+    fn admit(&self, name: &str, mistakes: &Mistakes) -> Result<(), String> {
         if built_in_counts().any(|known| known == name) {
-            return Ok(Ok(()));
+            return Ok(());
         }
         let mut known = self.own.borrow().clone();
         known.extend(self.interpreted.iter().flatten().cloned());
         if !known.contains(name) {
-            known.extend(self.offers.counts(name)?);
+            known.extend(self.offers.counts(name));
         }
         let all = || known.iter().map(String::as_str).chain(built_in_counts());
         let is_slip =
             all().any(|known| strsim::damerau_levenshtein(name, known) <= MOST_LETTERS_OFF);
-        if known.contains(name) || (self.interpreted.is_some() && !is_slip) {
+        let may_be_lost =
+            mistakes.has_lost(&["counters"]) || (name.ends_with("_calls") && self.offers.is_open());
+        if known.contains(name) || may_be_lost || (self.interpreted.is_some() && !is_slip) {
             self.own.borrow_mut().insert(name.into());
-            return Ok(Ok(()));
+            return Ok(());
         }
         let hint = match self.interpreted {
             Some(_) => {
@@ -90,7 +93,7 @@ impl<'o> KnownCounts<'o> {
             }
             None => String::new(),
         };
-        Ok(Err(names::unknown("count", name, all()) + &hint))
+        Err(names::unknown("count", name, all()) + &hint)
     }
 
     pub fn cost(&self, item: Item) -> Result<Cost> {
@@ -102,7 +105,7 @@ impl<'o> KnownCounts<'o> {
         let cost = Cost::parse(if is_one_name { &joined } else { text })
             .map_err(|error| item.error_within(error.offset, error))?;
         for name in cost.counts() {
-            self.admit(name)?
+            self.admit(name, &item.source.mistakes)
                 .map_err(|cause| item.error_within(written.find(name).unwrap_or(0), cause))?;
         }
         if !cost.grows_with_its_counts() {
@@ -117,7 +120,7 @@ impl<'o> KnownCounts<'o> {
         for item in table.items {
             let name = Cost::built_in_named(item.key)
                 .map_or(item.key.replace('-', "_"), |cost| cost.text().into());
-            self.admit(&name)?.map_err(|cause| item.key_error(cause))?;
+            self.admit(&name, &item.source.mistakes).map_err(|cause| item.key_error(cause))?;
             if limits.insert(name, item).is_some() {
                 return Err(item.key_error(format!("`{}` is given twice", item.key)));
             }

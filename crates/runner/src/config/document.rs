@@ -14,7 +14,7 @@ use super::source::Source;
 use crate::presentation::{FigureKind, Look, Presentation};
 use crate::registry::Host;
 use crate::{Error, Registry};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use monobench_methods::names;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -93,46 +93,99 @@ impl Config {
 
     /// Needs methods, but no problems, as `check` has its own.
     pub(crate) fn of(source: Source, registry: &Registry) -> Result<Self> {
+        let contents = source.mistakes.pass(Contents::read(&source, registry));
+        source.mistakes.conclude()?;
+        let Contents {
+            name,
+            seeds,
+            rules,
+            presentation,
+            problems,
+            methods,
+            counts,
+            figure_offsets,
+        } = contents.context("the config has errors")?;
+        let host = registry.host.clone();
+        Ok(Self {
+            source,
+            name,
+            seeds,
+            rules,
+            presentation,
+            problems,
+            methods,
+            counts,
+            figure_offsets,
+            host,
+        })
+    }
+}
+
+/// All of a [`Config`] that is read from its text.
+struct Contents {
+    name: String,
+    seeds: Vec<u64>,
+    rules: Rules,
+    presentation: Presentation,
+    problems: Vec<ProblemSpec>,
+    methods: Vec<MethodSpec>,
+    counts: BTreeSet<String>,
+    figure_offsets: Vec<usize>,
+}
+
+fn check_size(
+    source: &Source,
+    problems: usize,
+    methods: &[MethodSpec],
+    seeds: usize,
+) -> Result<()> {
+    let Some(first) = methods.first() else {
+        let error =
+            source.error(0, "the config has no [[method]]; `monobench init` writes an example");
+        return Err(source.mistakes.unless_lost(&["method"], error));
+    };
+    match problems.saturating_mul(methods.len()).saturating_mul(seeds) {
+        0..=MAX_RUNS => Ok(()),
+        runs => {
+            let cause = format!("the sweep has {runs} runs, beyond the limit of {MAX_RUNS}");
+            Err(source.error(first.variant.offset, cause))
+        }
+    }
+}
+
+impl Contents {
+    /// Notes each error in `source` and goes on, as long as there is anything to read.
+    fn read(source: &Source, registry: &Registry) -> Result<Self> {
+        let mistakes = &source.mistakes;
         let own = &source.text[..source.own_len];
         // The blanks make offsets in both parts count from the start of the whole text.
         let generated = " ".repeat(source.generated_from) + &source.text[source.generated_from..];
         let document = overlaid(
-            parse_toml(&source, own)?,
-            parse_toml(&source, &generated)?,
+            parse_toml(source, own)?,
+            parse_toml(source, &generated)?,
             source.overrides.takes_only_methods,
         );
-        let mut top = Table::new(&source, 0, &document);
-        top.allow_only(TOP_KEYS)?;
-        let stem = source
-            .path
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .replace(char::is_control, "?");
-        let name = top.read(&["name"], Item::text)?.map_or(stem, String::from);
-        let seeds = top.read(&["seeds"], seeds)?.unwrap_or(vec![0]);
+        let mut top = Table::new(source, 0, &document);
+        top.allow_only(TOP_KEYS);
+        let stem = source.path.file_stem().unwrap_or_default().to_string_lossy();
+        let name = top
+            .read_apart(&["name"], Item::text)
+            .map_or(stem.replace(char::is_control, "?"), String::from);
+        let seeds = top.read_apart(&["seeds"], seeds).unwrap_or(vec![0]);
         let (mut problems, budgets) =
             problem::read_all(top.take(&["problem", "problems"])?, registry)?;
-        let offers = Offers::new(&source, &problems, seeds[0]);
+        let offers = Offers::new(source, &problems, seeds[0]);
         let methods = method::read_all(top.take(&["method", "methods"])?, registry, &offers)?;
-        check_counters(&source, &problems, &methods)?;
-        if methods.is_empty() {
-            return Err(
-                source.error(0, "the config has no [[method]]; `monobench init` writes an example")
-            );
-        }
-        let runs = problems.len().saturating_mul(methods.len()).saturating_mul(seeds.len());
-        if runs > MAX_RUNS {
-            return Err(source.error(
-                methods[0].variant.offset,
-                format!("the sweep has {runs} runs, beyond the limit of {MAX_RUNS}"),
-            ));
-        }
-        let measures = Measures::read(top.take(&["metrics"])?, registry, &methods)?;
+        mistakes.pass(check_counters(source, &problems, &methods));
+        mistakes.pass(check_size(source, problems.len(), &methods, seeds.len()));
+        let measures = Measures::read(top.take(&["metrics"])?, registry, &methods);
+        let measures =
+            mistakes.pass(measures.inspect_err(|_| mistakes.lose("metrics"))).unwrap_or_default();
         let counts = KnownCounts::new(&methods, &offers);
-        let mut rules = Rules::read(&mut top, &measures, &counts)?;
-        let own_limits = budgets.into_iter().map(|mut budget| rules::limits(&mut budget, &counts));
-        let own_limits = own_limits.collect::<Result<Vec<_>>>()?;
+        let mut rules = Rules::read(&mut top, &measures, &counts);
+        let own_limits = Vec::from_iter(
+            budgets.into_iter().map(|mut budget| rules::limits(&mut budget, &counts)),
+        );
         let known = figure::Known {
             counts: &counts,
             measures: &measures,
@@ -144,12 +197,14 @@ impl Config {
         if let Some(item) = baseline.filter(|_| rules.tolerances.is_empty()) {
             item.remark_idle("`tolerances`, which speed-ups need");
         }
-        let read_figures = |item: Item| {
-            item.list().into_iter().map(|table| figure::read(table.table()?, &known)).collect()
-        };
-        let figures: Option<Vec<Figure>> = top.read(&["figure", "figures"], read_figures)?;
-        let presentation = presentation(&mut top, figures.as_deref(), &known)?;
-        top.finish(TOP_KEYS)?;
+        let figures: Option<Vec<Figure>> = top.read_apart(&["figure", "figures"], |item| {
+            mistakes.all(item.list().into_iter().map(|table| figure::read(table.table()?, &known)))
+        });
+        let presentation = presentation(&mut top, figures.as_deref(), &known);
+        mistakes.pass(top.finish(TOP_KEYS));
+        if !mistakes.is_empty() {
+            offers.try_the_rest();
+        }
         let mut figure_offsets = Vec::new();
         for Figure { spec, bounds, offset } in figures.unwrap_or_default() {
             rules.trace(spec.metrics.iter().filter_map(|name| measures.find(name)).chain(bounds));
@@ -161,19 +216,7 @@ impl Config {
         for (spec, limits) in problems.iter_mut().zip(own_limits) {
             spec.limits = limits;
         }
-        drop(document);
-        Ok(Self {
-            source,
-            name,
-            seeds,
-            rules,
-            presentation,
-            problems,
-            methods,
-            counts,
-            figure_offsets,
-            host: registry.host.clone(),
-        })
+        Ok(Self { name, seeds, rules, presentation, problems, methods, counts, figure_offsets })
     }
 }
 
@@ -226,13 +269,15 @@ fn presentation(
     top: &mut Table,
     figures: Option<&[Figure]>,
     known: &figure::Known,
-) -> Result<Presentation> {
+) -> Presentation {
     let specs = figures.map(|figures| figures.iter().map(|figure| figure.spec.clone()).collect());
     let styled = known.methods.iter().filter(|spec| spec.look != Look::default());
-    Ok(Presentation {
-        cost: top.read(&["cost"], |item| known.counts.cost(item))?,
-        baseline: top.read(&["baseline"], |item| figure::label(item, &known.method_labels()))?,
+    Presentation {
+        cost: top.read_apart(&["cost"], |item| known.counts.cost(item)),
+        baseline: top.read_apart(&["baseline"], |item| {
+            figure::label(item, "method", &known.method_labels())
+        }),
         figures: specs.unwrap_or_else(|| vec![figure::default(known)]),
         looks: styled.map(|spec| (spec.variant.label.clone(), spec.look)).collect(),
-    })
+    }
 }

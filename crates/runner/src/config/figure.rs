@@ -101,21 +101,23 @@ impl Known<'_> {
     /// The labels that `item` names. A method's name stands for all its variants.
     fn methods(&self, item: Item) -> Result<Vec<String>> {
         let named = |element: Item| {
-            label(element, &self.method_labels()).map(|label| vec![label]).or_else(|error| {
-                let text = element.text()?;
-                let variants = self.methods.iter().filter(|spec| spec.method.is_named(text));
-                let labels: Vec<String> = variants
-                    .map(|spec| spec.entrant.as_ref().unwrap_or(&spec.variant.label).clone())
-                    .collect();
-                if labels.is_empty() { Err(error) } else { Ok(labels) }
-            })
+            label(element, "method", &self.method_labels()).map(|label| vec![label]).or_else(
+                |error| {
+                    let text = element.text()?;
+                    let variants = self.methods.iter().filter(|spec| spec.method.is_named(text));
+                    let labels: Vec<String> = variants
+                        .map(|spec| spec.entrant.as_ref().unwrap_or(&spec.variant.label).clone())
+                        .collect();
+                    if labels.is_empty() { Err(error) } else { Ok(labels) }
+                },
+            )
         };
         Ok(item.distinct(named)?.concat())
     }
 }
 
-/// The one of `labels` that `item` names.
-pub(super) fn label(item: Item, labels: &[&str]) -> Result<String> {
+/// The one of `labels` that `item` names. They are those `of` the problem or the method tables.
+pub(super) fn label(item: Item, of: &str, labels: &[&str]) -> Result<String> {
     let text = item.text()?;
     // Loose matching drops decimal points too, so it serves only where it is unambiguous.
     let alike: Vec<_> =
@@ -123,7 +125,10 @@ pub(super) fn label(item: Item, labels: &[&str]) -> Result<String> {
     match (labels.contains(&text), &alike[..]) {
         (true, _) => Ok(text.into()),
         (false, [label]) => Ok(label.to_string()),
-        _ => Err(item.error(names::unknown("label", text, labels.iter().copied()))),
+        _ => {
+            let error = item.error(names::unknown("label", text, labels.iter().copied()));
+            Err(item.source.mistakes.unless_lost(&[of], error))
+        }
     }
 }
 
@@ -150,7 +155,10 @@ fn one_of<'a>(
     let exact = choices.clone().into_iter().find(|choice| *choice == text);
     let found =
         exact.or_else(|| choices.clone().into_iter().find(|choice| names::same(choice, text)));
-    found.map(String::from).ok_or_else(|| item.error(names::unknown(what, text, choices)))
+    found.map(String::from).ok_or_else(|| {
+        let error = item.error(names::unknown(what, text, choices));
+        item.source.mistakes.unless_lost(&[text, "params"], error)
+    })
 }
 
 fn width(item: Item) -> Result<f64> {
@@ -237,7 +245,7 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
     let placed = table.items.iter().find(|item| ["coordinates", "shape"].contains(&item.key));
     let offset = placed.map_or(table.offset, |item| item.span().start);
     let (bounds, measures) =
-        table.read(&["bound", "bounds"], bounds)?.unwrap_or_default().into_iter().unzip();
+        table.read_apart(&["bound", "bounds"], bounds).unwrap_or_default().into_iter().unzip();
     let default = default(known);
     let text = |item: Item| item.text().map(String::from);
     let problems: Vec<&str> =
@@ -245,12 +253,17 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
     let of_methods = parameters(known.methods.iter().map(|spec| &spec.variant.settings));
     let of_problems = parameters(known.problems.iter().map(|spec| &spec.variant.settings));
     let panels = ["metrics", "problems"].into_iter().chain(of_methods.union(&of_problems).copied());
-    let x = table.read(&["x"], |item| item.distinct(|x| known.counts.cost(x)))?;
-    let metrics = table
-        .read(&["metric", "metrics"], |item| {
-            item.distinct(|name| Ok(known.measures.named(name)?.name))
-        })?
-        .unwrap_or(default.metrics);
+    let x = table.read_apart(&["x"], |item| item.distinct(|x| known.counts.cost(x)));
+    let metrics = table.read_apart(&["metric", "metrics"], |item| {
+        let names = item.distinct(|name| Ok(known.measures.named(name)?.name));
+        // The other keys are still checked, and `ylabel` counts these.
+        Ok(item
+            .source
+            .mistakes
+            .pass(names)
+            .unwrap_or_else(|| vec![String::new(); item.list().len()]))
+    });
+    let metrics = metrics.unwrap_or(default.metrics);
     let usual_scale = match kind {
         FigureKind::Path => Scale::Linear,
         _ => known.usual_scale(&metrics),
@@ -272,42 +285,46 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
         _ => Err(item.error("`ylabel` must be one text, or one for each metric")),
     };
     let spec = FigureSpec {
-        name: table.read(&["name"], text)?.unwrap_or(kind.name().into()),
+        name: table.read_apart(&["name"], text).unwrap_or(kind.name().into()),
         kind,
         bounds,
-        center: table.read(&["center", "centre"], Item::named)?.unwrap_or_default(),
-        coordinates: table.read(&["coordinates"], coordinates)?.unwrap_or([0, 1]),
-        shape: table.read(&["shape"], |item| pair(item, 1, "the rows and the columns"))?,
-        title: table.read(&["title"], text)?,
-        caption: table.read(&["caption"], text)?,
+        center: table.read_apart(&["center", "centre"], Item::named).unwrap_or_default(),
+        coordinates: table.read_apart(&["coordinates"], coordinates).unwrap_or([0, 1]),
+        shape: table.read_apart(&["shape"], |item| pair(item, 1, "the rows and the columns")),
+        title: table.read_apart(&["title"], text),
+        caption: table.read_apart(&["caption"], text),
         has_default_x: x.is_none(),
         x: x.unwrap_or(vec![Cost::OPERATOR_CALLS]),
         scale,
         panels: table
-            .read(&["panels", "panels_by"], |item| one_of(item, "panels", panels))?
+            .read_apart(&["panels", "panels_by"], |item| one_of(item, "panels", panels))
             .unwrap_or(default.panels),
         reference_rates: table
-            .read(&["reference_rate", "reference_rates"], |item| {
+            .read_apart(&["reference_rate", "reference_rates"], |item| {
                 item.distinct(|rate| rate.number(Kind::Between(0.0, 20.0)))
-            })?
+            })
             .unwrap_or_default(),
         problems: table
-            .read(&["problems"], |item| item.distinct(|element| label(element, &problems)))?
+            .read_apart(&["problems"], |item| {
+                item.distinct(|element| label(element, "problem", &problems))
+            })
             .unwrap_or_default(),
-        methods: table.read(&["methods"], |item| known.methods(item))?.unwrap_or_default(),
-        highlight: table.read(&["highlight"], |item| known.methods(item))?.unwrap_or_default(),
-        colour_by: table.read(&["color_by", "colour_by"], |item| {
+        methods: table.read_apart(&["methods"], |item| known.methods(item)).unwrap_or_default(),
+        highlight: table.read_apart(&["highlight"], |item| known.methods(item)).unwrap_or_default(),
+        colour_by: table.read_apart(&["color_by", "colour_by"], |item| {
             one_of(item, "parameter of a method", of_methods.iter().copied())
-        })?,
-        width: table.read(&["size", "width"], width)?,
-        height: table.read(&["height"], |item| item.number(Kind::Between(70.0, 1000.0)))?,
-        columns: table.read(&["columns"], |item| Ok(item.count(1, 6)? as usize))?,
-        x_limits: table.read(&["xlim", "x_limits"], |item| limits(item, scale == Scale::LogLog))?,
-        y_limits: table.read(&["ylim", "y_limits"], |item| limits(item, scale != Scale::Linear))?,
-        x_label: table.read(&["xlabel"], text)?,
-        y_labels: table.read(&["ylabel"], y_labels)?.unwrap_or_default(),
-        legend: table.read(&["legend"], Item::named)?.unwrap_or_default(),
-        bands: table.read(&["bands"], Item::flag)?,
+        }),
+        width: table.read_apart(&["size", "width"], width),
+        height: table.read_apart(&["height"], |item| item.number(Kind::Between(70.0, 1000.0))),
+        columns: table.read_apart(&["columns"], |item| Ok(item.count(1, 6)? as usize)),
+        x_limits: table
+            .read_apart(&["xlim", "x_limits"], |item| limits(item, scale == Scale::LogLog)),
+        y_limits: table
+            .read_apart(&["ylim", "y_limits"], |item| limits(item, scale != Scale::Linear)),
+        x_label: table.read_apart(&["xlabel"], text),
+        y_labels: table.read_apart(&["ylabel"], y_labels).unwrap_or_default(),
+        legend: table.read_apart(&["legend"], Item::named).unwrap_or_default(),
+        bands: table.read_apart(&["bands"], Item::flag),
         metrics,
     };
     table.finish(KEYS).map(|()| Figure { spec, bounds: measures, offset })

@@ -7,6 +7,7 @@ use super::limits::{MAX_RUNS, MAX_VARIANTS};
 use super::source::Source;
 use anyhow::Result;
 use monobench_methods::{Kind, Param, Settings, Value};
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::ops::Range;
 
@@ -124,24 +125,21 @@ pub(super) struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     fn axes(&self, table: &Table<'a>) -> Result<Vec<Axis<'a>>> {
-        let mut axes = Vec::<Axis>::new();
-        let inner = self.inner.iter().map(|(name, item)| (name.as_str(), *item));
-        for (key, item) in table.items.iter().map(|item| (item.key, *item)).chain(inner) {
-            let known = || {
-                Vec::from_iter(
-                    self.params
-                        .iter()
-                        .map(|param| param.name.as_str())
-                        .chain(self.other_keys.iter().copied()),
-                )
-            };
-            let param = Param::find(self.params, key).map_err(|_| item.unknown_key(&known()))?;
-            if axes.iter().any(|earlier| earlier.param.name == param.name) {
+        let names = self.params.iter().map(|param| param.name.as_str());
+        let known = Vec::from_iter(names.chain(self.other_keys.iter().copied()));
+        let mut given = HashSet::new();
+        let read = |(key, item): (&str, Item<'a>)| {
+            let param = Param::find(self.params, key).map_err(|_| item.unknown_key(&known))?;
+            if !given.insert(&param.name) {
                 return Err(item.key_error(format!("`{}` is given twice", param.name)));
             }
-            axes.push(Axis::read(item, param)?);
-        }
-        Ok(axes)
+            Axis::read(item, param)
+        };
+        let inner = self.inner.iter().map(|(name, item)| (name.as_str(), *item));
+        table
+            .source
+            .mistakes
+            .all(table.items.iter().map(|item| (item.key, *item)).chain(inner).map(read))
     }
 
     /// Every combination of the values left in `table`.

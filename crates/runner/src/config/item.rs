@@ -66,22 +66,34 @@ impl<'a> Table<'a> {
         self.take(spellings)?.map(read).transpose()
     }
 
-    /// Fails on the first key that is none of `known`, nor another spelling of one.
-    pub fn allow_only(&self, known: &[&str]) -> Result<()> {
+    /// As [`Table::read`], for a key that no other depends on. An error is noted, and gives `None`.
+    pub fn read_apart<T>(
+        &mut self,
+        spellings: &[&str],
+        read: impl FnOnce(Item<'a>) -> Result<T>,
+    ) -> Option<T> {
+        self.source.mistakes.pass(self.read(spellings, read))?
+    }
+
+    /// Notes and removes each key that is none of `known`, nor another spelling of one.
+    pub fn allow_only(&mut self, known: &[&str]) {
         let is_known = |key: &str| {
             known
                 .iter()
                 .any(|known| names::same(known.trim_end_matches('s'), key.trim_end_matches('s')))
         };
-        self.items
-            .iter()
-            .find(|item| !is_known(item.key))
-            .map_or(Ok(()), |item| Err(item.unknown_key(known)))
+        for item in self.items.extract_if(.., |item| !is_known(item.key)) {
+            self.source.mistakes.note(item.unknown_key(known));
+            self.source
+                .mistakes
+                .lose(names::closest(item.key, known.iter().copied()).unwrap_or(item.key));
+        }
     }
 
     /// Fails if any key is left.
     pub fn finish(&self, known: &[&str]) -> Result<()> {
-        self.items.first().map_or(Ok(()), |item| Err(item.unknown_key(known)))
+        let strays = self.items.iter().map(|item| Err::<(), _>(item.unknown_key(known)));
+        self.source.mistakes.all(strays).map(drop)
     }
 }
 
@@ -149,14 +161,14 @@ impl<'a> Item<'a> {
 
     /// Reads each element of a list that must not be empty nor repeat a value.
     pub fn distinct<T: std::fmt::Debug>(self, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
-        let (mut seen, mut values) = (std::collections::HashSet::new(), Vec::new());
-        for element in self.list() {
+        let mut seen = std::collections::HashSet::new();
+        let values = self.source.mistakes.all(self.list().into_iter().map(|element| {
             let value = read(element)?;
             if !seen.insert(format!("{value:?}")) {
                 return Err(element.error(format!("duplicate value in `{}`", self.key)));
             }
-            values.push(value);
-        }
+            Ok(value)
+        }))?;
         if values.is_empty() {
             Err(self.error(format!("`{}` is an empty list, which leaves nothing to run", self.key)))
         } else {

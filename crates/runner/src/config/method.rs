@@ -136,7 +136,7 @@ fn formula<'a>(
             item.remark_idle("a `while`");
         }
     }
-    typed.formula.declared = offers.names(&typed.formula.foreign_names())?;
+    typed.formula.declared = offers.names(&typed.formula.foreign_names());
     let known = [KEYS, FORMULA_KEYS].concat();
     if let Some(stray) =
         table.items.iter().find(|item| !known.contains(&item.key) && item.key != "colour")
@@ -174,15 +174,13 @@ fn expand<'a>(
     offers: &Offers,
 ) -> Result<Vec<MethodSpec>> {
     let (typed, params) = typed.map(|(typed, params)| (Arc::new(typed), params)).unzip();
+    let mistakes = &table.source.mistakes;
     // A registered method's own parameter wins over a key of the harness.
     let is_own = |key: &str| typed.is_none() && Param::find(method.params(), key).is_ok();
     let mut take = |keys: &[&str]| {
         table.take(&Vec::from_iter(keys.iter().copied().filter(|key| !is_own(key))))
     };
-    let tune = take(&["tune"])?
-        .map(|item| item.flag().map(|is_tuned| is_tuned.then_some(item)))
-        .transpose()?
-        .flatten();
+    let tune = take(&["tune"])?.filter(|item| mistakes.pass(item.flag()) == Some(true));
     let watchable = |item: Item| {
         let name = item.text()?;
         let cause = || {
@@ -200,9 +198,9 @@ fn expand<'a>(
     };
     let watch = take(&["watch"])?.map_or(Ok(Vec::new()), |item| item.distinct(watchable))?;
     let look = Look {
-        colour: take(&["color", "colour"])?.map(colour).transpose()?,
-        line: take(&["line"])?.map(Item::named).transpose()?,
-        marker: take(&["marker"])?.map(Item::named).transpose()?,
+        colour: take(&["color", "colour"])?.and_then(|item| mistakes.pass(colour(item))),
+        line: take(&["line"])?.and_then(|item| mistakes.pass(item.named())),
+        marker: take(&["marker"])?.and_then(|item| mistakes.pass(item.named())),
     };
     let names_average = typed.as_ref().is_some_and(|typed| typed.names_average());
     let source = table.source;
@@ -233,7 +231,7 @@ fn expand<'a>(
         );
     }
     let read = variants.iter().flat_map(|variant| method.constants_of_steps(&variant.settings));
-    let declared = offers.names(&Vec::from_iter(read))?;
+    let declared = offers.names(&Vec::from_iter(read));
     let method = Arc::new(method.with_declared(declared));
     let is_tuned = tune.is_some() && variants.len() > 1;
     let spec = |variant: Variant| MethodSpec {
@@ -259,12 +257,18 @@ fn read(
         let (method, typed, params) = formula(&mut table, names.text()?, offers)?;
         return expand(table, block, (method, Origin::Compiled), Some((typed, params)), offers);
     }
-    let mut specs = Vec::new();
-    for (name, element) in names.distinct(Item::text)?.into_iter().zip(names.list()) {
-        let registered = registry.method(name).map_err(|cause| element.error(cause))?.clone();
-        specs.extend(expand(table.clone(), block, registered, None, offers)?);
-    }
-    Ok(specs)
+    names.distinct(Item::text)?;
+    let of_name = |element: Item| {
+        let registered = registry.method(element.text()?).map_err(|cause| element.error(cause))?;
+        expand(table.clone(), block, registered.clone(), None, offers)
+    };
+    Ok(table
+        .source
+        .mistakes
+        .all(names.list().into_iter().map(of_name))?
+        .into_iter()
+        .flatten()
+        .collect())
 }
 
 pub(super) fn read_all(
@@ -272,8 +276,12 @@ pub(super) fn read_all(
     registry: &Registry,
     offers: &Offers,
 ) -> Result<Vec<MethodSpec>> {
-    let mut specs =
-        read_each(item, |table, block| read(table, block, registry, offers), |spec| &spec.variant)?;
+    let mut specs = read_each(
+        item,
+        "method",
+        |table, block| read(table, block, registry, offers),
+        |spec| &spec.variant,
+    )?;
     let mut taken: HashSet<String> = specs.iter().map(|spec| spec.variant.label.clone()).collect();
     for grid in specs.chunk_by_mut(|a, b| Arc::ptr_eq(&a.method, &b.method)) {
         let Some(mut entrant) = grid[0].entrant.clone() else { continue };

@@ -83,6 +83,7 @@ fn entry(item: Item) -> Result<(Option<Definition>, Option<Better>)> {
 }
 
 /// The user's own, which win over built-in ones of the same name.
+#[derive(Default)]
 pub(super) struct Measures(Vec<Measure>);
 
 impl Measures {
@@ -95,7 +96,12 @@ impl Measures {
         }
         let mut directions = Vec::new();
         for item in table.map_or(Ok(Vec::new()), |item| item.table().map(|table| table.items))? {
-            let (definition, better) = entry(item)?;
+            // In place of one with an error, a name that can be referred to.
+            let (definition, better) =
+                item.source.mistakes.pass(entry(item)).unwrap_or_else(|| {
+                    item.source.mistakes.lose("better");
+                    (Some(Definition::Watched), None)
+                });
             own.extend(definition.map(|definition| Measure::new(item.key, definition)));
             directions.push((item, better));
         }
@@ -133,16 +139,17 @@ impl Measures {
     }
 
     pub fn named(&self, item: Item) -> Result<Measure> {
-        let (text, builtin) = (item.text()?, Metric::NAMES.iter().map(|(name, _)| *name));
-        self.find(text).ok_or_else(|| {
-            let hint = if text == "step" { "; add `watch = \"step\"` to a [[method]]" } else { "" };
-            item.error(
-                names::unknown(
-                    "metric",
-                    text,
-                    self.0.iter().map(|measure| measure.name.as_str()).chain(builtin),
-                ) + hint,
-            )
+        self.called(item.text()?, item)
+    }
+
+    /// The one called `name`, which `item` asks for.
+    pub fn called(&self, name: &str, item: Item) -> Result<Measure> {
+        self.find(name).ok_or_else(|| {
+            let hint = if name == "step" { "; add `watch = \"step\"` to a [[method]]" } else { "" };
+            let own = self.0.iter().map(|measure| measure.name.as_str());
+            let known = own.chain(Metric::NAMES.iter().map(|(name, _)| *name));
+            let error = item.error(names::unknown("metric", name, known) + hint);
+            item.source.mistakes.unless_lost(&["metrics", "watch"], error)
         })
     }
 }

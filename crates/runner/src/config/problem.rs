@@ -140,9 +140,11 @@ type Unlimited<'a> = (ProblemSpec, Table<'a>);
 
 fn read<'a>(mut table: Table<'a>, block: usize, registry: &Registry) -> Result<Vec<Unlimited<'a>>> {
     let kinds = required(&mut table, "kind", "problem")?;
+    kinds.distinct(Item::text)?;
+    let find =
+        |element: Item| registry.problem(element.text()?).map_err(|cause| element.error(cause));
     let mut specs = Vec::new();
-    for (name, element) in kinds.distinct(Item::text)?.into_iter().zip(kinds.list()) {
-        let (kind, origin) = registry.problem(name).map_err(|cause| element.error(cause))?;
+    for (kind, origin) in table.source.mistakes.all(kinds.list().into_iter().map(find))? {
         let mut table = table.clone();
         let is_budget = |item: &mut Item| {
             BUDGET_KEYS.iter().any(|key| names::same(key, item.key))
@@ -181,7 +183,11 @@ pub(super) fn read_all<'a>(
     item: Option<Item<'a>>,
     registry: &Registry,
 ) -> Result<(Vec<ProblemSpec>, Vec<Table<'a>>)> {
-    let specs =
-        read_each(item, |table, block| read(table, block, registry), |(spec, _)| &spec.variant)?;
+    let specs = read_each(
+        item,
+        "problem",
+        |table, block| read(table, block, registry),
+        |(spec, _)| &spec.variant,
+    )?;
     Ok(specs.into_iter().unzip())
 }

@@ -43,7 +43,8 @@ fn tolerances(item: Item, better: Option<Better>) -> Result<Vec<f64>> {
             );
         }
     }
-    let kind = if better.is_some() { Kind::Real } else { Kind::POSITIVE };
+    let is_direction_lost = item.source.mistakes.has_lost(&["metric", "better"]);
+    let kind = if better.is_some() || is_direction_lost { Kind::Real } else { Kind::POSITIVE };
     let mut tolerances = item.distinct(|element| element.number(kind))?;
     let sign = Better::sign(better);
     tolerances.sort_by(|a, b| (sign * b).total_cmp(&(sign * a)));
@@ -51,12 +52,14 @@ fn tolerances(item: Item, better: Option<Better>) -> Result<Vec<f64>> {
 }
 
 /// The `max_*` keys and the table `budget`, as one list.
-pub(super) fn limits(top: &mut Table, counts: &KnownCounts) -> Result<Vec<Limit>> {
-    let mut given = top.read(&["budget"], |item| counts.limits(item.table()?))?.unwrap_or_default();
+pub(super) fn limits(top: &mut Table, counts: &KnownCounts) -> Vec<Limit> {
+    let mistakes = &top.source.mistakes;
+    let mut given =
+        top.read_apart(&["budget"], |item| counts.limits(item.table()?)).unwrap_or_default();
     for count in ["iterations", "operator_calls", "epochs", "seconds"] {
-        let Some(item) = top.take(&[&format!("max_{count}")])? else { continue };
+        let Some(item) = top.read_apart(&[&format!("max_{count}")], Ok) else { continue };
         if let Some(second) = given.insert(count.into(), item) {
-            return Err(second.key_error(format!("`max_{count}` limits that already")));
+            mistakes.note(second.key_error(format!("`max_{count}` limits that already")));
         }
     }
     let mut limits = Vec::new();
@@ -66,10 +69,30 @@ pub(super) fn limits(top: &mut Table, counts: &KnownCounts) -> Result<Vec<Limit>
             "seconds" => Kind::POSITIVE,
             _ => Kind::Between(0.0, MAX_COUNT as f64 + 1.0),
         };
-        limits.push(Limit::new(&count, item.number(kind)?));
+        limits.extend(mistakes.pass(item.number(kind)).map(|most| Limit::new(&count, most)));
     }
     Limit::sort(&mut limits);
-    Ok(limits)
+    limits
+}
+
+/// Whether tolerances are relative, as `item` says.
+fn is_relative(item: Item, metric: &Measure, tolerances: &[f64]) -> Result<bool> {
+    if !item.flag()? {
+        return Ok(false);
+    }
+    if !metric.has_value_at_start() {
+        let cause =
+            format!("`{}` has no value at the start for tolerances to be relative to", metric.name);
+        return Err(item.source.mistakes.unless_lost(&["better"], item.error(cause)));
+    }
+    if metric.better.is_some() {
+        return Err(item
+            .error("with `better`, a tolerance is a level of the metric, and cannot be relative"));
+    }
+    if tolerances.is_empty() {
+        item.remark_idle("`tolerances`");
+    }
+    Ok(true)
 }
 
 impl Rules {
@@ -89,51 +112,41 @@ impl Rules {
         }
     }
 
-    pub(super) fn read(top: &mut Table, measures: &Measures, counts: &KnownCounts) -> Result<Self> {
-        let mut limits = limits(top, counts)?;
+    /// A key with an error is noted, and keeps its default.
+    pub(super) fn read(top: &mut Table, measures: &Measures, counts: &KnownCounts) -> Self {
+        let mistakes = &top.source.mistakes;
+        let mut limits = limits(top, counts);
         if limits.is_empty() {
             limits.push(Limit::new("iterations", USUAL_ITERATIONS));
         }
-        let start = top.take(&["start"])?;
-        let relative = top.take(&["relative"])?;
-        let metric = top.read(&["metric"], |item| measures.named(item))?;
+        let start = top.read_apart(&["start"], |item| Ok((Start::read(item)?, item.span())));
+        let (start, start_span) = start.unwrap_or((Start::Normal, 0..0));
+        let metric = top.read_apart(&["metric"], |item| {
+            measures.named(item).inspect_err(|_| mistakes.lose("metric"))
+        });
         let metric = metric.unwrap_or(Metric::TangentResidual.into());
+        let tolerances =
+            top.read_apart(&["tolerances", "tolerance"], |item| tolerances(item, metric.better));
+        let tolerances = tolerances.unwrap_or_default();
         let mut rules = Self {
-            start: start.map_or(Ok(Start::Normal), Start::read)?,
-            start_span: start.map_or(0..0, |item| item.span()),
-            tolerances: top
-                .read(&["tolerances", "tolerance"], |item| tolerances(item, metric.better))?
-                .unwrap_or_default(),
+            is_relative: top
+                .read_apart(&["relative"], |item| is_relative(item, &metric, &tolerances))
+                .unwrap_or(false),
+            start,
+            start_span,
+            tolerances,
             metric,
-            is_relative: relative.map_or(Ok(false), Item::flag)?,
-            is_guarded: top.read(&["guard"], Item::flag)?.unwrap_or(true),
+            is_guarded: top.read_apart(&["guard"], Item::flag).unwrap_or(true),
             limits,
             traced: Vec::new(),
             wishes: Wishes::default(),
-            save_points: top.read(&["save_points"], Item::flag)?.unwrap_or(false),
+            save_points: top.read_apart(&["save_points"], Item::flag).unwrap_or(false),
         };
-        if let Some(item) =
-            relative.filter(|_| rules.is_relative && !rules.metric.has_value_at_start())
-        {
-            return Err(item.error(format!(
-                "`{}` has no value at the start for tolerances to be relative to",
-                rules.metric.name
-            )));
-        }
-        if let Some(item) = relative.filter(|_| rules.is_relative && rules.metric.better.is_some())
-        {
-            return Err(item.error(
-                "with `better`, a tolerance is a level of the metric, and cannot be relative",
-            ));
-        }
-        if let Some(item) = relative.filter(|_| rules.is_relative && rules.tolerances.is_empty()) {
-            item.remark_idle("`tolerances`");
-        }
-        let traced = top.read(&["trace"], |item| {
-            item.list().into_iter().map(|name| measures.named(name)).collect::<Result<Vec<_>>>()
-        })?;
+        let traced = top.read_apart(&["trace"], |item| {
+            mistakes.all(item.list().into_iter().map(|name| measures.named(name)))
+        });
         rules.trace(traced.unwrap_or_default());
-        Ok(rules)
+        rules
     }
 
     pub(super) fn trace(&mut self, more: impl IntoIterator<Item = Measure>) {

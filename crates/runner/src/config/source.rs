@@ -1,7 +1,8 @@
 //! A config's text, and errors that point into it.
 
+use super::mistakes::Mistakes;
 use super::overrides::Overrides;
-use crate::error::bad_input;
+use crate::error::{bad_input, bad_input_at};
 use anyhow::{Error, Result};
 use monobench_problems::{decode_text, is_undecoded};
 use std::fmt::Display;
@@ -22,6 +23,7 @@ pub(crate) struct Source {
     /// Where in the text the keys begin that a program has added, and those keys.
     pub generated_from: usize,
     pub overrides: Overrides,
+    pub mistakes: Mistakes,
     remarks: Mutex<Vec<String>>,
 }
 
@@ -29,7 +31,15 @@ impl Source {
     pub fn new(path: PathBuf, text: String) -> Self {
         let overrides = Overrides::default();
         let own_len = text.len();
-        Self { path, own_len, generated_from: own_len, text, overrides, remarks: Mutex::default() }
+        Self {
+            path,
+            own_len,
+            generated_from: own_len,
+            text,
+            overrides,
+            mistakes: Mistakes::default(),
+            remarks: Mutex::default(),
+        }
     }
 
     pub fn with(mut self, overrides: Overrides) -> Self {
@@ -102,7 +112,7 @@ impl Source {
     /// An error that shows the line around the byte at `offset`.
     pub fn error(&self, offset: usize, cause: impl Display) -> Error {
         if let Some(place) = self.given_place(offset) {
-            return bad_input(format!("{place}: {cause}"));
+            return bad_input_at(offset, format!("{place}: {cause}"));
         }
         let (before, after) = self.text.split_at(self.text.floor_char_boundary(offset));
         let (before, after) =
@@ -121,10 +131,13 @@ impl Source {
             before.chars().skip(column.saturating_sub(80)).map(printable).collect();
         let after: String = after.chars().take(60).map(printable).collect();
         let (path, indent) = (self.path.display(), " ".repeat(before.width()));
-        bad_input(format!(
-            "{path}:{line}:{column}: {cause}\n  line {line} | {before}{after}\n  {} | {indent}^",
-            " ".repeat(5 + line.to_string().len())
-        ))
+        bad_input_at(
+            offset,
+            format!(
+                "{path}:{line}:{column}: {cause}\n  line {line} | {before}{after}\n  {} | {indent}^",
+                " ".repeat(5 + line.to_string().len())
+            ),
+        )
     }
 
     /// The offset in the file of byte `offset` of the value of the TOML string at `span`. Any other

@@ -1,7 +1,8 @@
 //! Builds each instance once, when its first run needs it, and frees it after its last.
 
 use super::prepared::{InstanceId, Prepared, Workshop};
-use super::vetting;
+use super::vetting::Vetting;
+use crate::config::Mistakes;
 use crate::error::bad_input;
 use crate::plan::{Plan, data_digests};
 use crate::store::RunRef;
@@ -54,24 +55,26 @@ impl<'a> Instances<'a> {
             slots.entry(instance_id(plan, run)).or_default().runs_left += 1;
         }
         let (mut dims, mut largest) = (BTreeMap::new(), None::<(InstanceId, Instance)>);
-        for &id in slots.keys() {
-            if dims.contains_key(&id.0) {
-                continue;
-            }
-            let instance = build(plan, id)?;
+        let mistakes = Mistakes::default();
+        let mut tried = BTreeSet::new();
+        for &id in slots.keys().filter(|id| tried.insert(id.0)) {
+            let Some(instance) = mistakes.pass(build(plan, id)) else { continue };
             let (config, workers) = (&plan.config, jobs.min(runs.len()));
             let (spec, methods) = (
                 &config.problems[id.0],
                 methods[&id.0].iter().map(|&method| &config.methods[method]),
             );
-            Halt::catch(|| vetting::vet(config, spec, &*instance.problem, id.1, methods, workers))
-                .unwrap_or(Ok(()))?;
+            let vetting =
+                Vetting { config, spec, problem: &*instance.problem, mistakes: &mistakes };
+            // A fault in the problem's own code is left to fail its runs.
+            let _ = Halt::catch(|| vetting.run(id.1, methods, workers));
             dims.insert(id.0, instance.problem.dim());
             if largest.as_ref().is_none_or(|(_, kept)| kept.problem.dim() < instance.problem.dim())
             {
                 largest = Some((id, instance));
             }
         }
+        mistakes.conclude()?;
         if let Some((id, instance)) = largest {
             slots.entry(id).or_default().built = Some(instance);
         }

@@ -141,7 +141,8 @@ impl Workshop<'_> {
                         && problem.program().is_some())
             }
         };
-        let mut gauges = vetting::gauges(config, spec, problem)?;
+        let mut gauges =
+            vetting::gauges(config, spec, problem).into_iter().collect::<Result<Vec<_>>>()?;
         let relying = gauges
             .iter_mut()
             .zip(config.rules.measures())

@@ -2,8 +2,8 @@
 
 use super::gauge::Gauge;
 use super::{pictures, points};
-use crate::config::{Config, Definition, MethodSpec, ProblemSpec};
-use crate::presentation::FigureKind;
+use crate::config::{Config, Definition, MethodSpec, Mistakes, ProblemSpec};
+use crate::presentation::{FigureKind, FigureSpec};
 use crate::registry::Origin;
 use anyhow::Result;
 use monobench_methods::{Constant, Halt, Kind, Problem, StartError, Value};
@@ -17,7 +17,7 @@ pub(super) fn gauges(
     config: &Config,
     spec: &ProblemSpec,
     problem: &dyn Problem,
-) -> Result<Vec<Gauge>> {
+) -> Vec<Result<Gauge>> {
     let mut scope = points::scope(spec, problem);
     if config.rules.measures().any(|measure| matches!(measure.definition, Definition::Formula(..)))
     {
@@ -26,13 +26,9 @@ pub(super) fn gauges(
             .into_iter()
             .for_each(|(name, constant)| scope.set(&name, constant));
     }
-    config
-        .rules
-        .measures()
-        .map(|measure| {
-            Gauge::compile(measure, &scope, problem, &config.source, &spec.variant.label)
-        })
-        .collect()
+    let compile =
+        |measure| Gauge::compile(measure, &scope, problem, &config.source, &spec.variant.label);
+    config.rules.measures().map(compile).collect()
 }
 
 /// What a figure may show beside a restored image.
@@ -41,28 +37,19 @@ pub(super) fn data(spec: &ProblemSpec, problem: &dyn Problem) -> Vec<(String, Co
     pictures::data(problem, arrays.map(|param| param.name.as_str()))
 }
 
-fn vet_figures(config: &Config, spec: &ProblemSpec, problem: &dyn Problem) -> Result<()> {
-    let label = &spec.variant.label;
-    let figures = config.presentation.figures.iter().zip(&config.figure_offsets);
-    for (figure, &offset) in figures.filter(|(figure, _)| figure.shows(label)) {
-        let misfit = match figure.kind {
-            FigureKind::Path => {
-                let beyond = figure.coordinates.into_iter().find(|&entry| entry >= problem.dim());
-                beyond.map(|entry| {
-                    format!(
-                        "`coordinates` has {entry}, but z has the entries 0 to {}",
-                        problem.dim() - 1
-                    )
-                })
-            }
-            FigureKind::Image => pictures::shape(problem, &data(spec, problem), figure.shape).err(),
-            _ => None,
-        };
-        if let Some(misfit) = misfit {
-            return Err(config.source.error(offset, format!("{misfit} (on `{label}`)")));
+/// Why `figure` cannot be drawn of `problem`, if it cannot.
+fn misfit(figure: &FigureSpec, spec: &ProblemSpec, problem: &dyn Problem) -> Option<String> {
+    match figure.kind {
+        FigureKind::Path => {
+            let beyond = figure.coordinates.into_iter().find(|&entry| entry >= problem.dim())?;
+            Some(format!(
+                "`coordinates` has {beyond}, but z has the entries 0 to {}",
+                problem.dim() - 1
+            ))
         }
+        FigureKind::Image => pictures::shape(problem, &data(spec, problem), figure.shape).err(),
+        _ => None,
     }
-    Ok(())
 }
 
 fn has_formulas(spec: &MethodSpec) -> bool {
@@ -73,48 +60,77 @@ fn has_formulas(spec: &MethodSpec) -> bool {
                 .any(|step| matches!(spec.variant.settings.get(&step.name), Some(Value::Text(_)))))
 }
 
-/// Checks the memory, the start, the metrics and the shapes in the formulas of `methods`.
-pub(super) fn vet<'a>(
-    config: &Config,
-    spec: &ProblemSpec,
-    problem: &dyn Problem,
-    seed: u64,
-    methods: impl Iterator<Item = &'a MethodSpec>,
-    workers: usize,
-) -> Result<()> {
-    let (source, label) = (&config.source, &spec.variant.label);
-    let need = 8.0 * VECTORS_PER_RUN * problem.dim() as f64 * workers as f64;
-    check_memory(need, &format!("{workers} at once of the runs on `{label}`")).map_err(
-        |error| source.error(spec.variant.offset, format!("{error}; lower the size or --jobs")),
-    )?;
-    let start = points::start(config, spec, seed, problem, &mut Vec::new())?;
-    gauges(config, spec, problem)?;
-    vet_figures(config, spec, problem)?;
-    if spec.shared("solution").is_some() {
-        points::solution(config, spec, problem)?;
+/// The checks on one problem.
+pub(super) struct Vetting<'a> {
+    pub config: &'a Config,
+    pub spec: &'a ProblemSpec,
+    pub problem: &'a dyn Problem,
+    pub mistakes: &'a Mistakes,
+}
+
+impl<'a> Vetting<'a> {
+    fn memory(&self, workers: usize) -> Result<()> {
+        let variant = &self.spec.variant;
+        let need = 8.0 * VECTORS_PER_RUN * self.problem.dim() as f64 * workers as f64;
+        check_memory(need, &format!("{workers} at once of the runs on `{}`", variant.label))
+            .map_err(|error| {
+                self.config
+                    .source
+                    .error(variant.offset, format!("{error}; lower the size or --jobs"))
+            })
     }
-    if spec.shared("optimum").is_some() && problem.program().is_none() {
-        return Err(spec.variant.error(
-            source,
-            Some(("optimum", 0)),
-            format!("`{label}` has no objective to have an `optimum`"),
-        ));
-    }
-    for method in methods.filter(|method| has_formulas(method)) {
-        let mut oracle = spec.oracle(problem, seed);
-        // A fault in the problem's own code is left to fail its runs.
-        match (
-            Halt::catch(|| method.method.start(&method.variant.settings, &mut oracle, &start)),
-            &method.typed,
-        ) {
-            (Ok(Err(StartError::Formula(error))), Some(typed)) => {
-                return Err(typed.error(source, &error, &format!(" (on `{label}`)")));
+
+    fn figures(&self) {
+        let Self { config, spec, problem, mistakes } = *self;
+        let label = &spec.variant.label;
+        let figures = config.presentation.figures.iter().zip(&config.figure_offsets);
+        for (figure, &offset) in figures.filter(|(figure, _)| figure.shows(label)) {
+            if let Some(misfit) = misfit(figure, spec, problem) {
+                mistakes.note(config.source.error(offset, format!("{misfit} (on `{label}`)")));
             }
-            (Ok(Err(StartError::Invalid(error))), _) => {
-                return Err(method.variant.error(source, Some((&error.name, 0)), &error));
-            }
-            _ => {}
         }
     }
-    Ok(())
+
+    fn stated_answers(&self) {
+        let Self { config, spec, problem, mistakes } = *self;
+        if spec.shared("solution").is_some() {
+            mistakes.pass(points::solution(config, spec, problem));
+        }
+        if spec.shared("optimum").is_some() && problem.program().is_none() {
+            let cause = format!("`{}` has no objective to have an `optimum`", spec.variant.label);
+            mistakes.note(spec.variant.error(&config.source, Some(("optimum", 0)), cause));
+        }
+    }
+
+    fn method(&self, method: &MethodSpec, seed: u64, start: &[f64]) -> Result<()> {
+        let source = &self.config.source;
+        let mut oracle = self.spec.oracle(self.problem, seed);
+        let started =
+            Halt::catch(|| method.method.start(&method.variant.settings, &mut oracle, start));
+        match (started, &method.typed) {
+            (Ok(Err(StartError::Formula(error))), Some(typed)) => {
+                Err(typed.error(source, &error, &format!(" (on `{}`)", self.spec.variant.label)))
+            }
+            (Ok(Err(StartError::Invalid(error))), _) => {
+                Err(method.variant.error(source, Some((&error.name, 0)), &error))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks the memory, the start, the metrics and the shapes in the formulas of `methods`.
+    pub fn run(&self, seed: u64, methods: impl Iterator<Item = &'a MethodSpec>, workers: usize) {
+        let Self { config, spec, problem, mistakes } = *self;
+        if mistakes.pass(self.memory(workers)).is_none() {
+            return;
+        }
+        let start = mistakes.pass(points::start(config, spec, seed, problem, &mut Vec::new()));
+        mistakes.pass(mistakes.all(gauges(config, spec, problem)));
+        self.figures();
+        self.stated_answers();
+        let start = start.unwrap_or_else(|| vec![1.0; problem.dim()]);
+        for method in methods.filter(|method| has_formulas(method)) {
+            mistakes.pass(self.method(method, seed, &start));
+        }
+    }
 }

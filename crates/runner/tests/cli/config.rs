@@ -132,3 +132,97 @@ fn paths_are_relative_to_the_config_and_may_be_globs() {
     assert_eq!(column(&rows, "problem"), ["matrix-game matrix=1.csv", "matrix-game matrix=2.csv"]);
     assert!((number(&rows[1], "objective") - 1.0 / 7.0).abs() < 1e-8);
 }
+
+/// The line of each error in `config`.
+fn lines_of_errors(config: &str) -> Vec<usize> {
+    let printed = Folder::new().write("c.toml", config).exits(2, "run c.toml").err;
+    let line = |rest: &str| rest.split(':').next().unwrap().parse().unwrap();
+    printed.split("c.toml:").skip(1).map(line).collect()
+}
+
+fn marked_lines(config: &str) -> Vec<usize> {
+    (1..)
+        .zip(config.lines())
+        .filter(|(_, line)| line.ends_with("# wrong"))
+        .map(|(i, _)| i)
+        .collect()
+}
+
+#[test]
+fn independent_errors_are_reported_at_once() {
+    let as_written = "sedes = 3 # wrong
+        tolerances = -1 # wrong
+        metric = 'gapp' # wrong
+        cost = 'oprator_calls' # wrong
+        [[problem]]
+        kind = 'rotation'
+        n = -2 # wrong
+        nn = 3 # wrong
+        [[problem]]
+        kind = 'formula'
+        dim = 2
+        operator = 'z + q' # wrong
+        [[method]]
+        name = ['eg',
+            'frbb', # wrong
+            'ogdaa'] # wrong
+        [[method]]
+        name = 'mine'
+        update = 'z = (z' # wrong
+        [[method]]
+        name = 'fast-rfb'
+        color = 'bleu' # wrong
+        alpha = 'ten' # wrong
+        [[figure]]
+        metric = 'distanse' # wrong
+        legend = 'left' # wrong
+        titel = 'a' # wrong";
+    // A tolerance may be negative if the unknown metric has a direction.
+    let config = as_written.replace("-1 # wrong", "-1");
+    assert_eq!(lines_of_errors(&config), marked_lines(&config));
+    let config = as_written.replace("'gapp' # wrong", "'gap'");
+    assert_eq!(lines_of_errors(&config), marked_lines(&config));
+
+    let on_problems = "start = [1, 2, 3] # wrong
+        metric = 'mine'
+        metrics.mine = 'norm(z - w)' # wrong
+        [[problem]]
+        kind = 'rotation'
+        n = [2, 4]
+        [[problem]]
+        kind = 'formula'
+        dim = 2
+        operator = 'z[:1]' # wrong
+        [[method]]
+        name = 'mine'
+        update = 'z = z + ones(5)' # wrong";
+    assert_eq!(lines_of_errors(on_problems), marked_lines(on_problems));
+}
+
+#[test]
+fn an_error_that_follows_from_another_is_not_reported() {
+    let config = "cost = 'rounds + push_calls'
+        baseline = 'mine'
+        trace = ['size', 'own']
+        metrics.own = 'norm(z' # wrong
+        [[problem]]
+        kind = 'formula'
+        label = 'first'
+        dimm = 2 # wrong
+        calls = { 'push(v)' = 'v' }
+        [[method]]
+        name = 'mine'
+        params = { a = [1, 2] }
+        init = 'rounds = 0'
+        update = 'z = = z' # wrong
+        counters = ['rounds']
+        watch = ['size']
+        [[method]]
+        name = 'pushed'
+        update = 'z = push(z)'
+        [[figure]]
+        problems = 'first'
+        highlight = 'mine'
+        panels = 'a'";
+    assert_eq!(lines_of_errors(config), marked_lines(config));
+}

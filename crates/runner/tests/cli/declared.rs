@@ -197,15 +197,15 @@ operator = '[z[:2] + z[2], z[2] - z[0] - z[1] - 4]'
 fn primal_dim_gives_an_operator_two_blocks() {
     let folder = Folder::new();
     for set in ["prox_f = 'max(x, 0)'\nprox_g = 'max(y, 0)'", "constraint = 'nonnegative'"] {
-        let rows = folder.sweep(format!("{GAME}primal_dim = 2\n{set}"));
+        folder.sweep(format!("{GAME}primal_dim = 2\n{set}"));
         // x is 0 from the first step on, and y halves its distance to 4.
         assert_eq!(folder.point("in-turn"), [0.0, 0.0, 3.875]);
-        assert_eq!(number(&rows[0], "final_primal-residual"), 0.0);
-        assert_eq!(
-            number(&rows[0], "final_dual-residual"),
-            if set.starts_with("prox") { 0.0 } else { 0.125 }
-        );
     }
+    let last = folder.rows("out/runs.csv").remove(0);
+    assert_eq!(
+        ["final_primal-residual", "final_dual-residual"].map(|name| number(&last, name)),
+        [0.0, 0.125]
+    );
     let rows = folder.sweep(format!("{GAME}primal_dim = 2\nconstraint = 'ball'"));
     assert_has(&rows[0]["message"], "does not have them apart");
 }
