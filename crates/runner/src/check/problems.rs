@@ -1,9 +1,10 @@
-//! Small problems with known solutions.
+//! What methods are tried on: small problems with known solutions, or else the config's own.
 
-use crate::config::Config;
+use crate::config::{Config, ProblemSpec};
 use crate::registry::Registry;
+use crate::run::{self, Solution, has_residual};
 use anyhow::Result;
-use monobench_methods::{BlockConstants, Problem};
+use monobench_methods::{BlockConstants, Problem, Random};
 use monobench_problems::convex::Zero;
 use monobench_problems::forms::{Coupling, SaddleProblem};
 use std::sync::Arc;
@@ -44,6 +45,8 @@ pub(super) enum Role {
     Special,
     /// A finite sum whose components all vanish at its solution, 0. The others state theirs.
     Interpolating,
+    /// One of the config's, for a method that applies to none of the others.
+    Own,
 }
 
 pub(super) struct Case {
@@ -52,6 +55,50 @@ pub(super) struct Case {
     pub role: Role,
     /// Whether `L` is far from 1.
     pub is_scaled: bool,
+    pub start: Vec<f64>,
+    /// Overrides the problem's own constant.
+    pub lipschitz: Option<f64>,
+    /// Only where there is no residual to go by.
+    pub solution: Option<Solution>,
+}
+
+impl Case {
+    fn new(name: &str, problem: Box<dyn Problem>, role: Role) -> Self {
+        let mut start = Random::for_start(0).normals(problem.dim());
+        // Inside the simplices, where entropic methods take it as it is.
+        let mut rest = &mut start[..];
+        for (len, total) in problem.structure().simplices {
+            let block = rest.split_off_mut(..len).unwrap_or_default();
+            let sum: f64 = block.iter().map(|entry| entry.exp()).sum();
+            block.iter_mut().for_each(|entry| *entry = total * entry.exp() / sum);
+        }
+        Self {
+            name: name.into(),
+            problem,
+            role,
+            is_scaled: false,
+            start,
+            lipschitz: None,
+            solution: None,
+        }
+    }
+}
+
+/// The first problem of each table in `config`, with its first seed.
+pub(super) fn own(config: &Config) -> Result<Vec<Case>> {
+    let seed = config.seeds[0];
+    let case = |table: &[ProblemSpec]| {
+        let spec = &table[0];
+        let problem = spec.build(&config.source, seed)?.problem;
+        let stated = run::solution(config, spec, &*problem)?.filter(|_| !has_residual(&*problem));
+        Ok(Case {
+            start: run::start(config, spec, seed, &*problem, &mut Vec::new())?,
+            lipschitz: spec.variant.settings.optional_number("lipschitz"),
+            solution: stated.map(|point| Solution::stated(&*problem, point)),
+            ..Case::new(&spec.variant.label, problem, Role::Own)
+        })
+    };
+    config.problems.chunk_by(|a, b| a.variant.block == b.variant.block).map(case).collect()
 }
 
 /// The general ones first.
@@ -67,23 +114,11 @@ pub(super) fn all() -> Result<Vec<Case>> {
         };
         let is_scaled =
             spec.variant.settings.optional_number("scale").is_some_and(|scale| scale != 1.0);
-        cases.push(Case {
-            name: spec.variant.label.clone(),
-            problem: spec.kind.build(&spec.own_settings(), 0)?.problem,
-            role,
-            is_scaled,
-        });
+        let problem = spec.kind.build(&spec.own_settings(), 0)?.problem;
+        cases.push(Case { is_scaled, ..Case::new(&spec.variant.label, problem, role) });
     }
     let nonlinear = SaddleProblem::new(Arc::new(Zero), LogCosh, Arc::new(Zero))
         .with_solution([X_STAR, DUAL_STAR].concat());
-    cases.insert(
-        2,
-        Case {
-            name: "nonlinear".into(),
-            problem: Box::new(nonlinear),
-            role: Role::General,
-            is_scaled: false,
-        },
-    );
+    cases.insert(2, Case::new("nonlinear", Box::new(nonlinear), Role::General));
     Ok(cases)
 }

@@ -1,17 +1,21 @@
 //! The checks of one method on one problem.
 
+use super::problems::{Case, Role};
 use crate::config::{MethodSpec, Rules};
 use crate::metric::Metric;
 use crate::registry::Origin;
-use crate::run::{Gauge, Reading, Task};
+use crate::run::{Gauge, Reading, Task, has_residual};
 use crate::score::{Law, Rate};
 use crate::store::{Record, Status};
+use crate::words::Named;
 use monobench_methods::kernels::{distance, norm};
-use monobench_methods::{Oracle, Problem, Random, Solver};
+use monobench_methods::{Oracle, Problem, Solver};
+use monobench_problems::linear::algebra;
 use std::sync::atomic::AtomicBool;
 
-const METRIC: &str = "fixed-point-residual";
 const BUDGET: u64 = 50_000;
+/// On a large problem, the iterations times the length of `z`.
+const MOST_ENTRIES: u64 = 50_000_000;
 /// The fall in the residual that counts as converging; a tenth of it does while the fall goes on.
 const FALL: f64 = 1e-2;
 /// Just slower than 1/√k, the rate of the classical methods.
@@ -34,37 +38,47 @@ pub(super) struct Findings {
 
 pub(super) struct Trial<'a> {
     spec: &'a MethodSpec,
+    case: &'a Case,
     problem: &'a dyn Problem,
-    start: Vec<f64>,
+    metric: Metric,
+    iterations: u64,
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(spec: &'a MethodSpec, problem: &'a dyn Problem) -> Self {
-        let mut start = Random::for_start(0).normals(problem.dim());
-        // Inside the simplices, where entropic methods take it as it is.
-        let mut rest = &mut start[..];
-        for (len, total) in problem.structure().simplices {
-            let block = rest.split_off_mut(..len).unwrap_or_default();
-            let sum: f64 = block.iter().map(|entry| entry.exp()).sum();
-            block.iter_mut().for_each(|entry| *entry = total * entry.exp() / sum);
+    pub fn new(spec: &'a MethodSpec, case: &'a Case) -> Self {
+        let problem = &*case.problem;
+        let metric =
+            if has_residual(problem) { Metric::FixedPointResidual } else { Metric::Distance };
+        let iterations = (MOST_ENTRIES / problem.dim() as u64).clamp(SHORT_RUN as u64, BUDGET);
+        Self { spec, case, problem, metric, iterations }
+    }
+
+    fn oracle(&self) -> Oracle<'a> {
+        let oracle = Oracle::new(self.problem).with_algebra(algebra());
+        match self.case.lipschitz {
+            Some(lipschitz) => oracle.with_lipschitz(lipschitz),
+            None => oracle,
         }
-        Self { spec, problem, start }
     }
 
     fn run(&self) -> Record {
-        let rules = Rules::new(Metric::FixedPointResidual, BUDGET);
+        let mut rules = Rules::new(self.metric, self.iterations);
+        // The user's problem may be large, so its run ends as soon as it can pass.
+        if self.case.role == Role::Own {
+            rules = Rules { tolerances: vec![FALL * FALL], is_relative: true, ..rules };
+        }
         Task {
             problem: self.problem,
-            lipschitz: None,
-            solution: None,
-            gauges: &[Gauge::new(METRIC, Reading::Builtin(Metric::FixedPointResidual))],
-            start: &self.start,
-            oracle: Oracle::new(self.problem),
+            lipschitz: self.case.lipschitz,
+            solution: self.case.solution.as_ref(),
+            gauges: &[Gauge::new(self.metric.name(), Reading::Builtin(self.metric))],
+            start: &self.case.start,
+            oracle: self.oracle(),
             spec: self.spec,
             rules: &rules,
             limits: &rules.limits,
-            is_interpreted: self.spec.origin != Origin::Compiled,
-            is_operator_pure: true,
+            is_interpreted: self.spec.origin != Origin::Compiled || self.case.role == Role::Own,
+            is_operator_pure: self.case.role != Role::Own,
             sink: None,
             data: &[],
             stop: &AtomicBool::new(false),
@@ -82,7 +96,7 @@ impl<'a> Trial<'a> {
     }
 
     fn begin(&self, start: &[f64]) -> Result<(Box<dyn Solver>, Oracle<'a>), String> {
-        let mut oracle = Oracle::new(self.problem).with_random(Random::for_run(0));
+        let mut oracle = self.oracle();
         let started = self
             .spec
             .method
@@ -101,23 +115,22 @@ impl<'a> Trial<'a> {
             return Err(format!("{} at iteration {when}: {why}", result.status.name()));
         }
         // The envelope, as an oscillating method may pass close to a solution by chance.
-        let last = record.trace.curves[0]
-            .1
-            .iter()
-            .rev()
-            .take(4)
-            .fold(0.0, |last, stretch| stretch.2.0.max(last));
+        let latest = record.trace.curves[0].1.iter().rev().take(4);
+        let envelope = latest.fold(0.0, |last, stretch| stretch.greatest().max(last));
+        let last = result.hits.last().map_or(envelope, |hit| hit.residual.0);
+        let iterations = result.last.as_ref().map_or(0, |last| last.effort.iterations);
+        let what = if self.metric == Metric::Distance { "distance" } else { "residual" };
         let first = result.initial.map_or(f64::NAN, |initial| initial.0);
         let is_falling =
-            Rate::fit(record, METRIC).is_some_and(|rate| rate.power.0 <= SLOWEST_POWER);
+            Rate::fit(record, self.metric.name()).is_some_and(|rate| rate.power.0 <= SLOWEST_POWER);
         finding(
             last <= FALL * first || (last <= 10.0 * FALL * first && is_falling),
-            format!("residual from {first:.1e} to {last:.1e} in {BUDGET} iterations"),
+            format!("{what} from {first:.1e} to {last:.1e} in {iterations} iterations"),
         )
     }
 
     fn keeps_solution(&self) -> Finding {
-        let solution = self.problem.solution().unwrap_or_else(|| vec![0.0; self.start.len()]);
+        let solution = self.problem.solution().unwrap_or_else(|| vec![0.0; self.problem.dim()]);
         let (mut solver, mut oracle) = self.begin(&solution)?;
         let (rounding, mut farthest, mut last) = (1e-9 * (1.0 + norm(&solution)), 0.0f64, 0.0);
         for k in 0..BUDGET as usize {
@@ -143,7 +156,7 @@ impl<'a> Trial<'a> {
     }
 
     fn calls(&self) -> Finding {
-        let (mut solver, mut oracle) = self.begin(&self.start)?;
+        let (mut solver, mut oracle) = self.begin(&self.case.start)?;
         let before = (oracle.operator_calls(), oracle.resolvent_calls());
         (0..SHORT_RUN).for_each(|_| solver.step(&mut oracle));
         let per_step = |calls: u64| calls as f64 / SHORT_RUN as f64;
@@ -171,7 +184,7 @@ impl<'a> Trial<'a> {
 
     fn is_deterministic(&self) -> Finding {
         let bits = || -> Result<Vec<u64>, String> {
-            let (mut solver, mut oracle) = self.begin(&self.start)?;
+            let (mut solver, mut oracle) = self.begin(&self.case.start)?;
             let mut bits = Vec::new();
             for _ in 0..SHORT_RUN {
                 solver.step(&mut oracle);
@@ -193,20 +206,22 @@ impl<'a> Trial<'a> {
 
     /// `Err` says why the method does not apply.
     pub fn findings(&self) -> Result<Findings, String> {
+        if !has_residual(self.problem) && self.case.solution.is_none() {
+            return Err("the problem has no residual to go by; state its `solution`".into());
+        }
         let record = self.run();
         if record.result.status == Status::Unsupported {
             return Err(record.result.message.unwrap_or_default());
         }
-        let rate = Rate::fit(&record, METRIC).map(|rate| ("rate", describe(rate)));
-        let checks = [
-            ("converges", self.converges(&record)),
-            ("fixed point", self.keeps_solution()),
-            ("calls", self.calls()),
-            ("determinism", self.is_deterministic()),
-        ];
+        let rate = Rate::fit(&record, self.metric.name()).map(|rate| ("rate", describe(rate)));
+        let mut checks = vec![("converges", self.converges(&record))];
+        // On the user's problem, a method may have a state of its own that a solution does not settle.
+        checks
+            .extend((self.case.role != Role::Own).then(|| ("fixed point", self.keeps_solution())));
+        checks.extend([("calls", self.calls()), ("determinism", self.is_deterministic())]);
         let warnings = record.result.warnings.into_iter().map(|warning| ("warning", warning));
         Ok(Findings {
-            checks: checks.into(),
+            checks,
             remarks: rate.into_iter().chain(warnings).collect(),
             is_sampled: record.result.is_sampled,
         })

@@ -14,6 +14,8 @@ pub struct Checked {
     pub label: String,
     /// Whether it applies to some problem, and fails no check.
     pub passes: bool,
+    /// Whether it applies to some problem. If not, it neither passes nor fails.
+    pub is_checked: bool,
     /// A row for each problem and check.
     pub findings: Table,
 }
@@ -35,7 +37,7 @@ fn findings(spec: &MethodSpec, case: &Case) -> Result<Findings, String> {
     {
         return Err("the step is a number, which suits one L only".into());
     }
-    match Halt::catch(|| Trial::new(spec, &*case.problem).findings()) {
+    match Halt::catch(|| Trial::new(spec, case).findings()) {
         Ok(findings) => findings,
         Err(Halt::Unsupported(reason)) => Err(reason),
         Err(halt) => Ok(Findings {
@@ -63,70 +65,108 @@ fn missing_need(spec: &MethodSpec, cases: &[Case]) -> Option<&'static str> {
     Need::NAMES.iter().find(|(_, need)| suffices(*need)).map(|(name, _)| *name)
 }
 
-fn check_method(spec: &MethodSpec, cases: &[Case]) -> Checked {
-    let mut table = Table::new("check", "", "", &["Problem", "Check", "Result", "Finding"]);
-    let (mut checked, mut failed, mut is_general) = (0, 0, false);
-    for case in cases {
-        if case.role != Role::General && is_general {
-            break;
-        }
-        let mut row = |check: &str, result: &str, text: &str| {
-            table.rows.push([&case.name, check, result, text].map(Cell::text).into())
-        };
-        let findings = match findings(spec, case) {
-            Ok(findings) => findings,
-            Err(reason) => {
-                row("", "skipped", &reason);
-                continue;
-            }
-        };
-        let excuse = match () {
-            () if case.is_scaled
-                && spec.typed.as_ref().is_some_and(|typed| !typed.formula.reads_constants()) =>
-            {
-                Some("it fails at this L, as the formula never reads L")
-            }
-            () if findings.is_sampled && case.role != Role::Interpolating => {
-                Some("it stops short of the solution, as sampling with a constant step does")
-            }
-            () => None,
-        };
-        if let Some(excuse) = excuse.filter(|_| fails(&findings)) {
-            row("warning", "", excuse);
-            continue;
-        }
-        (checked, failed) = (checked + 1, failed + usize::from(fails(&findings)));
-        is_general |= case.role == Role::General && spec.method.assumptions().next().is_none();
-        for (check, finding) in &findings.checks {
-            row(
-                check,
-                if finding.is_ok() { "pass" } else { "FAIL" },
-                finding.as_ref().unwrap_or_else(|text| text),
-            );
-        }
-        findings.remarks.iter().for_each(|(topic, text)| row(topic, "", text));
+/// Why a failure on `case` says nothing against the method, if it does not.
+fn excuse(spec: &MethodSpec, case: &Case, findings: &Findings) -> Option<&'static str> {
+    let ignores_lipschitz =
+        spec.typed.as_ref().is_some_and(|typed| !typed.formula.reads_constants());
+    if case.is_scaled && ignores_lipschitz {
+        Some("it fails at this L, as the formula never reads L")
+    } else if findings.is_sampled && case.role != Role::Interpolating {
+        Some("it stops short of the solution, as sampling with a constant step does")
+    } else {
+        None
     }
-    if let Some(need) = (failed > 0).then(|| missing_need(spec, cases)).flatten() {
-        table.rows.push(
-            [
-                "",
-                "hint",
-                "",
-                &format!(
-                    "if the method is meant to assume it, it passes with `needs = \"{need}\"`"
-                ),
-            ]
-            .map(Cell::text)
-            .into(),
-        );
-    }
-    let (label, passes) = (spec.variant.label.clone(), checked > 0 && failed == 0);
-    table.title = format!("{label}: {}", if passes { "pass" } else { "FAIL" });
-    Checked { label, passes, findings: table }
 }
 
-/// Tries each method of `config` on small problems with known solutions.
+/// What the trials of one method have shown so far.
+struct Examination<'a> {
+    spec: &'a MethodSpec,
+    table: Table,
+    is_checked: bool,
+    has_failed: bool,
+}
+
+impl<'a> Examination<'a> {
+    fn new(spec: &'a MethodSpec) -> Self {
+        let table = Table::new("check", "", "", &["Problem", "Check", "Result", "Finding"]);
+        Self { spec, table, is_checked: false, has_failed: false }
+    }
+
+    fn add_row(&mut self, cells: [&str; 4]) {
+        self.table.rows.push(cells.map(Cell::text).into());
+    }
+
+    /// Returns whether the trial counts.
+    fn try_on(&mut self, case: &Case) -> bool {
+        let findings = match findings(self.spec, case) {
+            Ok(findings) => findings,
+            Err(reason) => {
+                self.add_row([&case.name, "", "skipped", &reason]);
+                return false;
+            }
+        };
+        if let Some(excuse) = excuse(self.spec, case, &findings).filter(|_| fails(&findings)) {
+            self.add_row([&case.name, "warning", "", excuse]);
+            return false;
+        }
+        self.is_checked = true;
+        self.has_failed |= fails(&findings);
+        for (check, finding) in &findings.checks {
+            match finding {
+                Ok(text) => self.add_row([&case.name, check, "pass", text]),
+                Err(text) => self.add_row([&case.name, check, "FAIL", text]),
+            }
+        }
+        findings
+            .remarks
+            .iter()
+            .for_each(|(topic, text)| self.add_row([&case.name, topic, "", text]));
+        true
+    }
+
+    fn try_on_built_ins(&mut self, cases: &[Case]) {
+        let assumes_nothing = self.spec.method.assumptions().next().is_none();
+        let mut is_general = false;
+        for case in cases {
+            if case.role != Role::General && is_general {
+                break;
+            }
+            is_general |= self.try_on(case) && case.role == Role::General && assumes_nothing;
+        }
+        if let Some(need) = self.has_failed.then(|| missing_need(self.spec, cases)).flatten() {
+            let hint =
+                format!("if the method is meant to assume it, it passes with `needs = \"{need}\"`");
+            self.add_row(["", "hint", "", &hint]);
+        }
+    }
+
+    fn conclude(self) -> Checked {
+        let label = self.spec.variant.label.clone();
+        let verdict = match (self.is_checked, self.has_failed) {
+            (false, _) => "not checked",
+            (true, true) => "FAIL",
+            (true, false) => "pass",
+        };
+        Checked {
+            findings: Table { title: format!("{label}: {verdict}"), ..self.table },
+            label,
+            passes: self.is_checked && !self.has_failed,
+            is_checked: self.is_checked,
+        }
+    }
+}
+
+/// Tries each method of `config` on small problems with known solutions. One that applies to none
+/// of them is tried on the config's own problems.
 pub fn check(config: &Config) -> Result<Vec<Checked>, Error> {
     let cases = problems::all()?;
-    Ok(config.methods.iter().map(|spec| check_method(spec, &cases)).collect())
+    let mut examinations = Vec::from_iter(config.methods.iter().map(Examination::new));
+    examinations.iter_mut().for_each(|examination| examination.try_on_built_ins(&cases));
+    if examinations.iter().any(|examination| !examination.is_checked) {
+        let own = problems::own(config)?;
+        for examination in examinations.iter_mut().filter(|examination| !examination.is_checked) {
+            own.iter().for_each(|case| _ = examination.try_on(case));
+        }
+    }
+    Ok(examinations.into_iter().map(Examination::conclude).collect())
 }

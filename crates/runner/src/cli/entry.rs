@@ -4,7 +4,7 @@ use super::arguments::{Arguments, Command};
 use super::console::{Progress, note, print, warn};
 use super::printing::show;
 use super::{examples, interrupt, list, reproduce, submit, sweep};
-use crate::check::check;
+use crate::check::{Checked, check};
 use crate::config::Config;
 use crate::error::Error;
 use crate::library::{load, merge};
@@ -72,15 +72,23 @@ fn check_methods(config: &Config) -> Result<bool> {
     let checked = check(config)?;
     checked.iter().for_each(|method| print(&method.findings));
     config.warnings().iter().for_each(warn);
-    let failures: Vec<&str> = checked
-        .iter()
-        .filter(|method| !method.passes)
-        .map(|method| method.label.as_str())
-        .collect();
-    print(if failures.is_empty() {
-        "All methods pass.".into()
-    } else {
-        format!("Failed: {}", failures.join(", "))
-    });
-    Ok(failures.is_empty())
+    let labels = |holds: fn(&Checked) -> bool| {
+        Vec::from_iter(
+            checked.iter().filter(|method| holds(method)).map(|method| method.label.as_str()),
+        )
+    };
+    let failed = labels(|method| method.is_checked && !method.passes);
+    let unchecked = labels(|method| !method.is_checked);
+    if !unchecked.is_empty() {
+        print(format!(
+            "These were not checked, as no problem suits them; add a [[problem]] that does: {}",
+            unchecked.join(", ")
+        ));
+    }
+    if !failed.is_empty() {
+        print(format!("Failed: {}", failed.join(", ")));
+    } else if unchecked.is_empty() {
+        print("All methods pass.");
+    }
+    Ok(failed.is_empty())
 }

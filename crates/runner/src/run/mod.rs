@@ -26,8 +26,11 @@ mod vetting;
 mod worker;
 mod yardstick;
 
+pub(crate) use defect::has_residual;
 pub(crate) use gauge::{Gauge, Reading};
 pub(crate) use instances::Instances;
+pub(crate) use points::{solution, start};
 pub(crate) use scheduler::{Occasion, execute};
+pub(crate) use solution::Solution;
 pub(crate) use task::Task;
 pub use worker::{RunName, Worker};

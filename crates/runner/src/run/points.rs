@@ -81,7 +81,7 @@ fn in_own_units(mut point: Vec<f64>, problem: &dyn Problem) -> Vec<f64> {
 }
 
 /// The start that every method gets on this problem and seed.
-pub(super) fn start(
+pub(crate) fn start(
     config: &Config,
     spec: &ProblemSpec,
     seed: u64,
@@ -122,7 +122,7 @@ pub(super) fn start(
 }
 
 /// The solution that the config states, or else the problem.
-pub(super) fn solution(
+pub(crate) fn solution(
     config: &Config,
     spec: &ProblemSpec,
     problem: &dyn Problem,

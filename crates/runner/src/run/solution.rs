@@ -24,7 +24,7 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
-    pub(super) fn stated(problem: &dyn Problem, point: Vec<f64>) -> Self {
+    pub(crate) fn stated(problem: &dyn Problem, point: Vec<f64>) -> Self {
         if !has_residual(problem) {
             // There is no residual to check it by.
             return Self {

@@ -208,3 +208,28 @@ fn the_metric_and_the_next_step_share_a_call_that_is_counted_all_the_same() {
     }
     assert_eq!(ends, [ends[2]; 4]);
 }
+
+#[test]
+fn check_turns_to_the_configs_problems_and_else_says_not_checked() {
+    let config = "[[method]]
+        name = 'mine'
+        update = 'z = z - pull(z)/2'
+        [[problem]]
+        kind = 'formula'
+        dim = 2
+        calls = { 'pull(v)' = 'v - 1' }
+        ";
+    let folder = Folder::new();
+    let check =
+        |status, config: &str| folder.write("c.toml", config).exits(status, "check c.toml").out;
+    let printed = check(0, config);
+    assert!(printed.starts_with("mine: not checked") && !printed.contains("pass"), "{printed}");
+    for more in ["operator = 'z - 1'", "solution = [1, 1]"] {
+        let config = format!("{config}{more}");
+        assert!(check(0, &config).starts_with("mine: pass"));
+        assert!(
+            check(1, &config.replace("z - pull(z)/2", "z - pull(z)/2 + 0.1"))
+                .starts_with("mine: FAIL")
+        );
+    }
+}
