@@ -26,6 +26,13 @@ pub(super) fn gauges(
             .into_iter()
             .for_each(|(name, constant)| scope.set(&name, constant));
     }
+    // The one that the steps are taken from.
+    if let Some(stated) =
+        spec.variant.settings.optional_number("lipschitz").filter(|stated| *stated > 0.0)
+        && scope.get("L").is_none()
+    {
+        scope.set("L", Constant::Scalar(stated));
+    }
     let compile =
         |measure| Gauge::compile(measure, &scope, problem, &config.source, &spec.variant.label);
     config.rules.measures().map(compile).collect()

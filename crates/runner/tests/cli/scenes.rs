@@ -153,3 +153,25 @@ fn the_lines_of_one_figure_differ_whichever_of_many_it_draws() {
         assert_eq!(markers.len(), 6, "{markers:?}");
     }
 }
+
+fn figure_case(name: &str) -> Folder {
+    let folder = Folder::new();
+    let read = |file: &str| std::fs::read(fixture(&format!("cases/figures/{file}"))).unwrap();
+    folder.write("disc.png", read("disc.png")).sweep(read(&format!("{name}.toml")));
+    folder.exits(0, "merge out --out again");
+    folder
+}
+
+#[test]
+fn a_bound_has_the_l_of_the_steps() {
+    let traces = figure_case("bound").rows("out/traces.csv");
+    let (bounds, residuals): (Vec<_>, Vec<_>) =
+        traces.iter().partition(|row| row["metric"].starts_with("bound"));
+    assert!(bounds.len() > 100);
+    assert!(
+        bounds
+            .iter()
+            .zip(residuals)
+            .all(|(bound, row)| number(row, "value") <= number(bound, "value"))
+    );
+}
