@@ -175,3 +175,18 @@ fn a_bound_has_the_l_of_the_steps() {
             .all(|(bound, row)| number(row, "value") <= number(bound, "value"))
     );
 }
+
+#[test]
+fn an_image_in_other_units_than_the_data_can_be_seen() {
+    let folder = figure_case("white-image");
+    assert_has(&folder.read("again/figures/image.txt"), "img has a scale of its own");
+    let [data, restored] = [1, 2].map(|part| {
+        let file =
+            std::fs::File::open(folder.path(&format!("again/figures/image-part-{part}.png")));
+        let mut reader = png::Decoder::new(file.unwrap()).read_info().unwrap();
+        let mut greys = vec![0; reader.output_buffer_size()];
+        reader.next_frame(&mut greys).unwrap();
+        greys
+    });
+    assert!(data.iter().zip(restored).all(|(data, restored)| data.abs_diff(restored) <= 1));
+}

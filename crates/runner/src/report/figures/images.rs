@@ -7,20 +7,52 @@ use crate::store::Picture;
 use crate::words::rounded;
 use anyhow::Result;
 
-/// The least and the greatest value, unless they are the same or there are none.
-fn range<'a>(pictures: impl Iterator<Item = &'a Picture>) -> Option<(f32, f32)> {
-    let values = pictures.flat_map(|picture| picture.pixels.iter().flatten());
-    let (low, high) = values.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), value| {
-        (low.min(*value), high.max(*value))
-    });
-    (low < high).then_some((low, high))
+/// A restored image shares the scale of data whose range is at most this many times as wide, or as narrow.
+const WIDER: f32 = 10.0;
+const NARROWER: f32 = 3.0;
+
+/// The values that are black and white.
+#[derive(Clone, Copy, PartialEq)]
+struct Greys {
+    black: f32,
+    white: f32,
 }
 
-fn image(title: String, picture: &Picture, (black, white): (f32, f32)) -> Image {
-    let grey = |value: &Option<f32>| {
-        value.map_or(0, |value| (255.0 * (value - black) / (white - black)).round() as u8)
-    };
-    Image { title, columns: picture.columns, greys: picture.pixels.iter().map(grey).collect() }
+impl Greys {
+    /// From the least value to the greatest, unless they are the same or there are none.
+    fn of<'a>(pictures: impl IntoIterator<Item = &'a Picture>) -> Option<Self> {
+        let values = pictures.into_iter().flat_map(|picture| picture.pixels.iter().flatten());
+        let (black, white) = values
+            .fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), value| {
+                (low.min(*value), high.max(*value))
+            });
+        (black < white).then_some(Self { black, white })
+    }
+
+    fn width(self) -> f32 {
+        self.white - self.black
+    }
+
+    /// Whether a picture with the range `other` can be seen on this scale.
+    fn shows(self, other: Self) -> bool {
+        let middle = other.black.midpoint(other.white);
+        (self.black..=self.white).contains(&middle)
+            && (self.width() / WIDER..=self.width() * NARROWER).contains(&other.width())
+    }
+
+    fn image(self, title: String, picture: &Picture) -> Image {
+        let grey = |value: &Option<f32>| {
+            value.map_or(0, |value| (255.0 * (value - self.black) / self.width()).round() as u8)
+        };
+        Image { title, columns: picture.columns, greys: picture.pixels.iter().map(grey).collect() }
+    }
+}
+
+impl std::fmt::Display for Greys {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let [black, white] = [self.black, self.white].map(|value| rounded(value.into()));
+        write!(f, "from black at {black} or less to white at {white} or more")
+    }
 }
 
 fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawing>> {
@@ -43,28 +75,38 @@ fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawin
         }
     }
     let Some((_, first)) = restored.first() else { return Ok(None) };
-    // A method that goes astray must not wash out the others.
-    let scale = range(data.iter().map(|(_, picture)| *picture))
-        .or_else(|| range(sound.into_iter()))
-        .unwrap_or((0.0, 1.0));
+    // The data set the scale, so that a method that goes astray does not wash out the others. Data
+    // in other units than x would hide it, and get scales of their own.
+    let ranges: Vec<Greys> = sound.iter().filter_map(|picture| Greys::of([*picture])).collect();
+    let own_scale = |picture: &Picture| {
+        Greys::of([picture])
+            .filter(|own| !ranges.is_empty() && !ranges.iter().any(|x| own.shows(*x)))
+    };
+    let alike =
+        data.iter().map(|(_, picture)| *picture).filter(|picture| own_scale(picture).is_none());
+    let scale =
+        Greys::of(alike).or_else(|| Greys::of(sound)).unwrap_or(Greys { black: 0.0, white: 1.0 });
+    let apart: String = data
+        .iter()
+        .filter_map(|(name, picture)| {
+            Some(format!("{name} has a scale of its own, {}. ", own_scale(picture)?))
+        })
+        .collect();
+    let others = if apart.is_empty() { "All" } else { "The others" };
     let sentences = [
         Some(format!("The last x of each method, for seed {seed}.")),
-        Some(format!(
-            "All have one scale, from black at {} or less to white at {} or more.",
-            rounded(scale.0.into()),
-            rounded(scale.1.into())
-        )),
+        Some(format!("{apart}{others} have one scale, {scale}.")),
         (first.reduction > 1)
             .then(|| format!("Each pixel is the mean of {0} × {0} entries.", first.reduction)),
     ];
+    let of_data = data
+        .into_iter()
+        .map(|(title, picture)| own_scale(picture).unwrap_or(scale).image(title, picture));
+    let of_methods = restored.into_iter().map(|(title, picture)| scale.image(title, picture));
     let gallery = Gallery {
         title: order.title(heading),
         caption: order.caption(heading, sentences.into_iter().chain(strands.sentences())),
-        images: data
-            .into_iter()
-            .chain(restored)
-            .map(|(title, picture)| image(title, picture, scale))
-            .collect(),
+        images: of_data.chain(of_methods).collect(),
         width: spec.width,
         columns: spec.columns,
     };
