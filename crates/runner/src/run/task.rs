@@ -128,6 +128,12 @@ impl Task<'_> {
             self.lipschitz.or(problem.lipschitz()).map(|lipschitz| ("lipschitz".into(), lipschitz));
         let is_residual =
             |gauge: &Gauge| gauge.builtin().is_some_and(|metric| metric.is_residual());
+        // A traced metric of the user's may be undefined at the start.
+        let initial = |gauge: &Gauge| {
+            let value = Halt::catch(|| meter.initial(gauge)).ok()??;
+            Some((gauge.name.clone(), Real(value)))
+        };
+        let other_initials = gauges[1..].iter().filter_map(initial).collect();
         let judge = Judge::new(rules, &gauges[0], &mut meter, start);
         let facts = RunResult {
             derived: started
@@ -142,6 +148,7 @@ impl Task<'_> {
             is_proven: started.is_proven,
             uses_certificate: !meter.has_closed_form && gauges.iter().any(is_residual),
             initial: judge.initial.map(Real),
+            other_initials,
             guard: judge.guard,
             ..RunResult::default()
         };

@@ -1,6 +1,6 @@
 //! A convergence curve: a centre of the seeds' values, in a band that holds every seed's envelope.
 
-use super::statistics::{mean, median};
+use super::statistics::{median, middle};
 use crate::cost::Cost;
 use crate::metric::Better;
 use crate::presentation::Center;
@@ -88,13 +88,7 @@ impl Curve {
                 }
                 *cursor = reached;
             }
-            let value = match center {
-                Center::Median => median(&values)?,
-                Center::Mean => mean(&values)?,
-                Center::GeometricMean => {
-                    mean(&Vec::from_iter(values.iter().map(|value| value.ln())))?.exp()
-                }
-            };
+            let value = middle(center, &values)?;
             let is_real = floor == 0.0 || value.abs() > floor;
             all.meets_floor |= !is_real;
             all.has_spread |= values.iter().any(|other| *other != values[0]);
@@ -107,6 +101,20 @@ impl Curve {
             all.band.clear();
         }
         Some(all)
+    }
+
+    /// With the value at the start in front, at no cost, if every run has one.
+    pub fn with_start(mut self, records: &[Record], metric: &str, center: Center) -> Self {
+        let traced = records.iter().filter(|record| record.trace.curve(metric).is_some());
+        let values: Vec<f64> =
+            traced.map(|record| record.initial(metric)).collect::<Option<_>>().unwrap_or_default();
+        let Some(value) = middle(center, &values) else { return self };
+        self.points.insert(0, (0.0, value));
+        if !self.band.is_empty() {
+            let extreme = |pick| values.iter().copied().fold(value, pick);
+            self.band.insert(0, (0.0, extreme(f64::min as fn(_, _) -> _), extreme(f64::max)));
+        }
+        self
     }
 }
 

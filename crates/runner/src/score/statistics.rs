@@ -1,6 +1,7 @@
 //! Summaries, intervals and tests. Intervals are at 95%.
 
 use crate::cost::Cost;
+use crate::presentation::Center;
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 use statrs::statistics::Statistics;
 
@@ -40,6 +41,16 @@ fn sorted(values: &[f64]) -> Vec<f64> {
 pub(crate) fn median(values: &[f64]) -> Option<f64> {
     let sorted = sorted(values);
     Some(sorted.get(values.len() / 2)?.midpoint(sorted[(values.len() - 1) / 2]))
+}
+
+pub(crate) fn middle(center: Center, values: &[f64]) -> Option<f64> {
+    match center {
+        Center::Median => median(values),
+        Center::Mean => mean(values),
+        Center::GeometricMean => {
+            Some(mean(&Vec::from_iter(values.iter().map(|value| value.ln())))?.exp())
+        }
+    }
 }
 
 /// The distribution-free interval for the median, from order statistics. Needs six values.

@@ -177,6 +177,9 @@ pub(crate) struct RunResult {
     pub at_bounds: Vec<String>,
     /// The metric at the start, where it has a value there.
     pub initial: Option<Real>,
+    /// The same for the other metrics that are traced.
+    #[serde(default)]
+    pub other_initials: Vec<(String, Real)>,
     #[serde(default)]
     pub guard: Guard,
     /// Whether the guard refused a point whose metric met a tolerance.
@@ -265,6 +268,14 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// The value of `metric` at the start, where it has one.
+    pub fn initial(&self, metric: &str) -> Option<f64> {
+        let is_own = self.trace.curves.first().is_some_and(|(name, _)| name == metric);
+        let other = self.result.other_initials.iter().find(|(name, _)| name == metric);
+        let initial = if is_own { self.result.initial } else { other.map(|(_, value)| *value) };
+        initial.map(|initial| initial.0)
+    }
+
     /// A run that was ended from inside.
     pub fn halted(halt: &Halt) -> Self {
         match halt {

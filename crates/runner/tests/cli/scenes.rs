@@ -190,3 +190,19 @@ fn an_image_in_other_units_than_the_data_can_be_seen() {
     });
     assert!(data.iter().zip(restored).all(|(data, restored)| data.abs_diff(restored) <= 1));
 }
+
+#[test]
+fn on_a_linear_axis_all_curves_begin_at_the_start() {
+    let folder = drawn(&format!(
+        "max_iterations = 5\n{ROTATION}[[method]]\nname = ['eg', 'frb']
+        [[figure]]\nname = 'own'\nscale = 'semilog'
+        [[figure]]\nname = 'traced'\nscale = 'linear'\nmetric = 'distance'"
+    ));
+    for (figure, method) in [("own", "eg"), ("own", "frb"), ("traced", "eg"), ("traced", "frb")] {
+        let [cost, value] = plotted(&folder, figure, method)[0];
+        assert!(
+            cost.abs() < 1e-6 && (value - 1.0).abs() < 1e-3,
+            "{figure} {method}: {cost} {value}"
+        );
+    }
+}

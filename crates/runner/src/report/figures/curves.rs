@@ -4,7 +4,7 @@ use super::layouts::{Layout, View, axis_title, layouts};
 use super::strand::{Strand, Strands};
 use super::{Heading, Order, Plan};
 use crate::cost::Cost;
-use crate::presentation::{Center, Scale};
+use crate::presentation::{Center, FigureSpec, Scale};
 use crate::report::plot::{Axis, AxisKind, Drawing, Line, Panel, Series, Style};
 use crate::score::Curve;
 use crate::store::{Record, Status};
@@ -59,7 +59,10 @@ fn slope_label(rate: f64) -> String {
 impl<'a> Sketch<'a> {
     fn curve(&self, records: &[Record], metric: &str, view: &View) -> Option<Curve> {
         let better = self.order.results.sweep.protocol.directions.get(metric).copied();
-        Curve::new(records, metric, better, &view.x, self.order.spec.center)
+        let FigureSpec { center, scale, .. } = *self.order.spec;
+        let curve = Curve::new(records, metric, better, &view.x, center)?;
+        // A logarithmic axis has no place for it.
+        Some(if scale == Scale::LogLog { curve } else { curve.with_start(records, metric, center) })
     }
 
     /// Adds the curves of `strand` as `series`. If panels go by a parameter, `value` is its own.
