@@ -2,9 +2,16 @@
 
 pub(super) type Point = (f64, f64);
 
+/// Lines are cut this far outside the square.
+const SLACK: f64 = 1e-9;
+
+/// Whether `point` of a [clipped] line is one of its own, and not where it was cut.
+fn is_own(point: &Point) -> bool {
+    [point.0, point.1].iter().all(|entry| (-SLACK / 2.0..=1.0 + SLACK / 2.0).contains(entry))
+}
+
 /// The part of the segment inside the square, as shares of its length.
 fn inside(from: Point, to: Point) -> Option<(f64, f64)> {
-    const SLACK: f64 = 1e-9;
     let mut part = (0.0f64, 1.0f64);
     for (start, change) in [(from.0, to.0 - from.0), (from.1, to.1 - from.1)] {
         if change == 0.0 {
@@ -79,6 +86,7 @@ pub(super) fn marked(pieces: &[Vec<Point>], spacing: f64, phase: f64) -> Vec<Poi
     };
     let mut markers: Vec<Point> = (0..count as u32)
         .map(|i| near(first.0 + (last.0 - first.0) * (f64::from(i) + phase) / count))
+        .filter(is_own)
         .collect();
     markers.dedup();
     markers
@@ -94,12 +102,12 @@ pub(super) fn marked_along(pieces: &[Vec<Point>], phase: f64) -> Vec<Point> {
     let mut markers = Vec::new();
     for segment in segments() {
         left -= length(segment);
-        if left <= 0.0 {
+        if left <= 0.0 && is_own(&segment[1]) {
             markers.push(segment[1]);
             left = spacing;
         }
     }
-    markers.extend(pieces.iter().flatten().last());
+    markers.extend(pieces.iter().flatten().copied().rfind(is_own));
     markers.dedup();
     markers
 }
@@ -129,6 +137,23 @@ mod tests {
             rounded,
             [vec![(0.0, 5.0), (1.0, 10.0)], vec![(3.0, 10.0), (4.0, 5.0)], vec![(6.0, 1.0)]]
         );
+    }
+
+    #[test]
+    fn markers_lie_on_a_lines_own_points() {
+        let points =
+            [(-3.0, 0.5), (0.2, 0.5), (0.3, 4.0), (0.6, 0.1), (0.7, -2.0), (0.8, 0.9), (5.0, 5.0)];
+        let pieces = clipped(&points);
+        for phase in [0.1, 0.5, 0.9] {
+            let markers = [marked_along(&pieces, phase), marked(&pieces, 0.1, phase)].concat();
+            let is_near = |a: &Point, b: &Point| {
+                (a.0 - b.0).hypot(a.1 - b.1) < 1e-12 || (a.1 == 0.5 && b.1 == 0.5)
+            };
+            assert!(
+                markers.len() > 2
+                    && markers.iter().all(|marker| points.iter().any(|own| is_near(marker, own)))
+            );
+        }
     }
 
     #[test]
