@@ -11,7 +11,7 @@ use super::overrides::{Overrides, overlaid};
 use super::problem::{self, ProblemSpec};
 use super::rules::{self, Rules};
 use super::source::Source;
-use crate::presentation::{FigureKind, Look, Presentation};
+use crate::presentation::{Look, Presentation};
 use crate::registry::Host;
 use crate::{Error, Registry};
 use anyhow::{Context, Result};
@@ -208,8 +208,7 @@ impl Contents {
         let mut figure_offsets = Vec::new();
         for Figure { spec, bounds, offset } in figures.unwrap_or_default() {
             rules.trace(spec.metrics.iter().filter_map(|name| measures.find(name)).chain(bounds));
-            rules.wishes.paths.extend((spec.kind == FigureKind::Path).then_some(spec.coordinates));
-            rules.wishes.images.extend((spec.kind == FigureKind::Image).then_some(spec.shape));
+            figure::add_wishes(&spec, &mut rules.wishes);
             figure_offsets.push(offset);
         }
         let counts = counts.into_names();

@@ -8,6 +8,7 @@ use super::metrics::{Definition, Measure, Measures};
 use super::problem::ProblemSpec;
 use crate::cost::Cost;
 use crate::presentation::{Bound, COLUMN_WIDTH, FULL_WIDTH, FigureKind, FigureSpec, Scale};
+use crate::store::Wishes;
 use crate::words::Named;
 use anyhow::Result;
 use monobench_methods::{Kind, Scope, Settings, Value, names};
@@ -46,13 +47,10 @@ const KEYS: &[&str] = &[
 const KEYS_OF_KINDS: [(&str, &[FigureKind]); 7] = {
     use FigureKind::*;
     [
-        (
-            "x scale panels panels_by reference_rate reference_rates bands center centre bound bounds",
-            &[Curves],
-        ),
+        ("x scale reference_rate reference_rates bands center centre bound bounds", &[Curves]),
         ("metric metrics", &[Curves, Accuracy]),
-        ("ylim y_limits", &[Curves, Path]),
-        ("columns", &[Curves, Image]),
+        ("ylim y_limits panels panels_by", &[Curves, Path]),
+        ("columns", &[Curves, Image, Path]),
         (
             "highlight color_by colour_by height xlim x_limits xlabel ylabel legend",
             &[Curves, Path, Accuracy],
@@ -143,6 +141,21 @@ pub(super) fn default(known: &Known) -> FigureSpec {
         has_default_x: true,
         panels: "metrics".into(),
         ..FigureSpec::default()
+    }
+}
+
+/// Asks the runs to record what `spec` shows beside curves.
+pub(super) fn add_wishes(spec: &FigureSpec, wishes: &mut Wishes) {
+    match spec.kind {
+        FigureKind::Path => {
+            wishes.paths.insert(spec.coordinates);
+            let limits = [spec.x_limits, spec.y_limits];
+            if limits != [None, None] && !wishes.windows.contains(&limits) {
+                wishes.windows.push(limits);
+            }
+        }
+        FigureKind::Image => _ = wishes.images.insert(spec.shape),
+        FigureKind::Curves | FigureKind::Accuracy => {}
     }
 }
 
@@ -252,7 +265,9 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
         known.problems.iter().map(|spec| spec.variant.label.as_str()).collect();
     let of_methods = parameters(known.methods.iter().map(|spec| &spec.variant.settings));
     let of_problems = parameters(known.problems.iter().map(|spec| &spec.variant.settings));
-    let panels = ["metrics", "problems"].into_iter().chain(of_methods.union(&of_problems).copied());
+    let words =
+        ["metrics", "problems"].into_iter().chain((kind == FigureKind::Path).then_some("none"));
+    let panels = words.chain(of_methods.union(&of_problems).copied());
     let x = table.read_apart(&["x"], |item| item.distinct(|x| known.counts.cost(x)));
     let metrics = table.read_apart(&["metric", "metrics"], |item| {
         let names = item.distinct(|name| Ok(known.measures.named(name)?.name));

@@ -12,7 +12,7 @@ use super::solution::Solution;
 use super::state::State;
 use super::stop::Stop;
 use super::tracer::Tracer;
-use super::trails::{Tracker, plane};
+use super::trails::{Tracker, plane, window};
 use crate::config::{MethodSpec, Rules};
 use crate::limit::Limit;
 use crate::observer::IterateSink;
@@ -198,8 +198,11 @@ impl Task<'_> {
         let of_wish = |&wish| {
             pictures(problem, self.data, wish, &in_original_units(z, problem.original_units()))
         };
+        let plane = whole.map(|trail| plane(problem, trail));
+        let within = |&limits| Some((limits, window(problem, plane.as_ref()?, limits)));
         Scenes {
-            plane: whole.map(|trail| plane(problem, trail)),
+            windows: self.rules.wishes.windows.iter().filter_map(within).collect(),
+            plane,
             trails,
             pictures: self.rules.wishes.images.iter().flat_map(of_wish).collect(),
         }

@@ -1,6 +1,6 @@
 //! Records paths in a plane, and what surrounds them.
 
-use crate::store::{Plane, Trail};
+use crate::store::{Limits, Plane, Trail};
 use monobench_methods::{Halt, Oracle, Problem, Shape};
 use std::f64::consts::TAU;
 
@@ -110,19 +110,37 @@ pub(super) fn plane(problem: &dyn Problem, trail: &Trail) -> Plane {
     let unit =
         if start == centre { distance(start, [0.0; 2]).max(1.0) } else { distance(start, centre) };
     let half = 1.25 * reach(&trail.points).max(reach(&outline)).clamp(0.01 * unit, FARTHEST * unit);
-    let mut plane = Plane {
-        corner: centre.map(|middle| middle - half),
-        side: 2.0 * half,
-        angles: Vec::new(),
-        outline,
-    };
+    let corner = centre.map(|middle| middle - half);
+    with_field(
+        problem,
+        Plane { corner, side: 2.0 * half, height: None, angles: Vec::new(), outline },
+    )
+}
+
+/// The field within `limits`. Where they are open, it reaches as far as `plane` does.
+pub(super) fn window(problem: &dyn Problem, plane: &Plane, limits: Limits) -> Plane {
+    let [(left, right), (bottom, top)] = [0, 1]
+        .map(|axis| limits[axis].unwrap_or((plane.corner[axis], plane.corner[axis] + plane.side)));
+    let height = Some(top - bottom);
+    with_field(
+        problem,
+        Plane {
+            corner: [left, bottom],
+            side: right - left,
+            height,
+            angles: Vec::new(),
+            outline: Vec::new(),
+        },
+    )
+}
+
+fn with_field(problem: &dyn Problem, plane: Plane) -> Plane {
     let angle = |cell: usize| {
         let mut f = [0.0; 2];
         Halt::catch(|| problem.operator(&plane.centre_of(cell), &mut f)).ok()?;
         distance(f, [0.0; 2]).is_normal().then(|| (-f[1]).atan2(-f[0]) as f32)
     };
-    plane.angles = (0..Plane::CELLS.pow(2)).map(angle).collect();
-    plane
+    Plane { angles: (0..Plane::CELLS.pow(2)).map(angle).collect(), ..plane }
 }
 
 #[cfg(test)]

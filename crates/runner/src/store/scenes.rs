@@ -10,7 +10,13 @@ pub(crate) struct Wishes {
     pub paths: BTreeSet<[usize; 2]>,
     /// `None` is the problem's own shape.
     pub images: BTreeSet<Option<[usize; 2]>>,
+    /// The limits of the paths that state some.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub windows: Vec<Limits>,
 }
+
+/// Those across and those up, as far as they are given.
+pub(crate) type Limits = [Option<(f64, f64)>; 2];
 
 /// Two entries of the iterates, in original units.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,10 +32,11 @@ pub(crate) struct Trail {
 /// The surroundings of a path, where `z` has two entries.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plane {
-    /// The lower left corner and the side of a square.
+    /// The lower left corner and the width of a rectangle, which is a square unless it has a height.
     pub corner: [f64; 2],
     pub side: f64,
-    /// The direction of `−F` at the centre of each cell of a grid on that square, row by row.
+    pub height: Option<f64>,
+    /// The direction of `−F` at the centre of each cell of a grid on that rectangle, row by row.
     pub angles: Vec<Option<f32>>,
     /// Of the set, if that is bounded.
     pub outline: Vec<[f64; 2]>,
@@ -38,9 +45,15 @@ pub(crate) struct Plane {
 impl Plane {
     pub const CELLS: usize = 24;
 
+    pub fn sides(&self) -> [f64; 2] {
+        [self.side, self.height.unwrap_or(self.side)]
+    }
+
     pub fn centre_of(&self, cell: usize) -> [f64; 2] {
-        let along = |index: usize| (index as f64 + 0.5) / Self::CELLS as f64 * self.side;
-        [self.corner[0] + along(cell % Self::CELLS), self.corner[1] + along(cell / Self::CELLS)]
+        let place = [cell % Self::CELLS, cell / Self::CELLS];
+        [0, 1].map(|axis| {
+            self.corner[axis] + (place[axis] as f64 + 0.5) / Self::CELLS as f64 * self.sides()[axis]
+        })
     }
 }
 
@@ -62,4 +75,7 @@ pub(crate) struct Scenes {
     pub trails: Vec<Trail>,
     pub plane: Option<Plane>,
     pub pictures: Vec<Picture>,
+    /// The field within each of the [`Wishes::windows`].
+    #[serde(default)]
+    pub windows: Vec<(Limits, Plane)>,
 }

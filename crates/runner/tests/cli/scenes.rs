@@ -4,21 +4,13 @@ use crate::support::*;
 
 const ROTATION: &str = "[[problem]]\nkind = 'formula'\ndim = 2\noperator = '[z[1], -z[0]]'\nlipschitz = 1\nstart = [1, 0]\nconstraint = 'ball'\nradius = 2\n";
 
-/// The points of the plot that follows the comment `label` in a figure's PGFPlots source.
-fn plotted(folder: &Folder, figure: &str, label: &str) -> Vec<[f64; 2]> {
+/// The points of the lines that follow the comment `label` in a figure's PGFPlots source.
+pub fn plotted(folder: &Folder, figure: &str, label: &str) -> Vec<[f64; 2]> {
     let source = folder.read(&format!("again/figures/{figure}.tex"));
-    let plot = source
-        .split(&format!("% {label}\n"))
-        .nth(1)
-        .unwrap()
-        .split("coordinates {")
-        .nth(1)
-        .unwrap()
-        .split('}')
-        .next()
-        .unwrap();
-    let numbers: Vec<f64> =
-        plot.split(['(', ',', ')']).filter_map(|number| number.trim().parse().ok()).collect();
+    let own = source.split(&format!("% {label}\n")).nth(1).unwrap().split('%').next().unwrap();
+    let lines = own.split("mark=none, forget plot] coordinates {").skip(1);
+    let numbers = lines.flat_map(|line| line.split('}').next().unwrap().split(['(', ',', ')']));
+    let numbers: Vec<f64> = numbers.filter_map(|number| number.trim().parse().ok()).collect();
     numbers.as_chunks().0.to_vec()
 }
 
@@ -204,5 +196,30 @@ fn on_a_linear_axis_all_curves_begin_at_the_start() {
             cost.abs() < 1e-6 && (value - 1.0).abs() < 1e-3,
             "{figure} {method}: {cost} {value}"
         );
+    }
+}
+
+#[test]
+fn arrows_fill_the_window_and_panels_join_starts() {
+    let config = std::fs::read_to_string(fixture("cases/figures/window.toml")).unwrap();
+    let figures = |folder: &Folder| {
+        folder
+            .list("again/figures")
+            .iter()
+            .filter(|path| path.extension().unwrap() == "svg")
+            .count()
+    };
+    assert_eq!(figures(&drawn(&config)), 2);
+    for (panels, count) in [("none", 1), ("start", 2), ("problems", 2)] {
+        let folder = drawn(&format!("{config}panels = '{panels}'"));
+        assert_eq!(figures(&folder), 1);
+        assert_eq!(folder.read("again/figures/path.tex").matches("\\begin{axis}").count(), count);
+        let arrows = plotted(&folder, "path", "−F");
+        for tile in 0..64 {
+            let middle = [tile % 8, tile / 8].map(|index| -1.4 + 0.4 * f64::from(index));
+            let is_inside =
+                |point: &[f64; 2]| (0..2).all(|axis| (point[axis] - middle[axis]).abs() < 0.2);
+            assert!(arrows.iter().any(is_inside), "no arrow near {middle:?}");
+        }
     }
 }

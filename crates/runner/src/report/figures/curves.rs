@@ -1,6 +1,6 @@
 //! Figures of convergence curves.
 
-use super::layouts::{Layout, View, axis_title, layouts};
+use super::layouts::{View, axis_title};
 use super::strand::{Strand, Strands};
 use super::{Heading, Order, Plan};
 use crate::cost::Cost;
@@ -293,12 +293,5 @@ fn draw<'a>(order: Order<'a>, heading: &Heading, views: &'a [View<'a>]) -> Resul
 }
 
 pub(super) fn plans(order: Order<'_>) -> Vec<Plan<'_>> {
-    let mut plans = Vec::new();
-    for Layout { name, views } in layouts(order) {
-        let problem =
-            Some(views[0].problem).filter(|&first| views.iter().all(|view| view.problem == first));
-        let heading = Heading { name, tolerance: None, problem };
-        plans.push(Plan::new(heading.clone(), move || draw(order, &heading, &views)));
-    }
-    plans
+    order.plan_each_layout(&order.spec.panels, |order, heading, views| draw(order, heading, views))
 }

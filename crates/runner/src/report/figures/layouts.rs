@@ -1,7 +1,7 @@
-//! The figures and panels of curves that a `[[figure]]` table asks for.
+//! The figures and panels that a `[[figure]]` table asks for.
 
-use super::Order;
 use super::cast::values;
+use super::{Heading, Order};
 use crate::cost::Cost;
 use crate::score::Results;
 
@@ -23,6 +23,14 @@ pub(super) struct View<'a> {
 pub(super) struct Layout<'a> {
     pub name: String,
     pub views: Vec<View<'a>>,
+}
+
+impl Layout<'_> {
+    pub fn heading(&self) -> Heading {
+        let first = self.views[0].problem;
+        let problem = self.views.iter().all(|view| view.problem == first).then_some(first);
+        Heading { name: self.name.clone(), tolerance: None, problem }
+    }
 }
 
 /// `label` without the part that gives `parameter` its `value`.
@@ -57,6 +65,7 @@ fn plain_views<'a>(order: Order<'a>) -> Vec<View<'a>> {
 
 struct Sorter<'a> {
     order: Order<'a>,
+    by: &'a str,
     /// The parameter that the panels go by, if they do.
     parameter: Option<&'a str>,
     /// Its values among the methods.
@@ -75,7 +84,7 @@ impl<'a> Sorter<'a> {
     /// The panels that `view` stands for, under the end of their figure's name.
     fn place(&self, view: View<'a>) -> Layout<'a> {
         let spec = self.order.spec;
-        let by = &spec.panels;
+        let by = self.by;
         let label = self.order.problem_label(view.problem);
         let quantity = format!(
             "{} {}",
@@ -129,12 +138,13 @@ impl<'a> Sorter<'a> {
     }
 }
 
-pub(super) fn layouts(order: Order<'_>) -> Vec<Layout<'_>> {
+/// `by` is `metrics`, `problems`, or the name of a parameter.
+pub(super) fn layouts<'a>(order: Order<'a>, by: &'a str) -> Vec<Layout<'a>> {
     let spec = order.spec;
-    let parameter = Some(spec.panels.as_str()).filter(|by| !["metrics", "problems"].contains(by));
+    let parameter = Some(by).filter(|by| !["metrics", "problems"].contains(by));
     let of_methods =
         parameter.map_or(Vec::new(), |parameter| values(&order.results.sweep.methods, parameter));
-    let sorter = Sorter { order, parameter, of_methods };
+    let sorter = Sorter { order, by, parameter, of_methods };
     let mut sets = Vec::<Layout>::new();
     for view in plain_views(order) {
         let placed = sorter.place(view);

@@ -17,6 +17,7 @@ use crate::presentation::{FigureKind, FigureSpec};
 use crate::score::{Finished, Ranking, Results};
 use crate::store::{Record, Store};
 use anyhow::Result;
+use layouts::{Layout, View, layouts};
 use rayon::prelude::*;
 
 /// Under one heading.
@@ -95,6 +96,19 @@ impl<'a> Order<'a> {
             Plan::new(heading.clone(), move || draw(self, &heading, problem))
         };
         problems.iter().map(plan).collect()
+    }
+
+    /// A figure for each layout of panels `by` this.
+    fn plan_each_layout(
+        self,
+        by: &'a str,
+        draw: fn(Order, &Heading, &[View]) -> Result<Option<Drawing>>,
+    ) -> Vec<Plan<'a>> {
+        let plan = |layout: Layout<'a>| {
+            let heading = layout.heading();
+            Plan::new(heading.clone(), move || draw(self, &heading, &layout.views))
+        };
+        layouts(self, by).into_iter().map(plan).collect()
     }
 
     /// It names the problem if the table gives several figures.

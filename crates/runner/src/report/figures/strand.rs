@@ -91,14 +91,13 @@ impl<'a> Strands<'a> {
         }
     }
 
+    pub fn lowest_seed(&self) -> Option<u64> {
+        self.supported.iter().flat_map(Strand::finished).map(|finished| finished.run.seed).min()
+    }
+
     /// The lowest seed that has run, and the record of each strand for it.
     pub fn first_seed(&self, order: Order) -> Option<(u64, Vec<(&Strand<'a>, Record)>)> {
-        let seed = self
-            .supported
-            .iter()
-            .flat_map(Strand::finished)
-            .map(|finished| finished.run.seed)
-            .min()?;
+        let seed = self.lowest_seed()?;
         let record = |strand: &Strand| {
             order.record(strand.finished().find(|finished| finished.run.seed == seed)?)
         };

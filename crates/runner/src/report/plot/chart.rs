@@ -43,6 +43,7 @@ pub(in crate::report) struct Panel {
     pub lines: Vec<Line>,
 }
 
+#[derive(Clone)]
 pub(in crate::report) struct Series {
     pub label: String,
     pub style: Style,

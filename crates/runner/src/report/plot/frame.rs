@@ -172,7 +172,9 @@ impl<'a> Frame<'a> {
             let spacing = MARKER_SPACING * (lines.len() as f64 / 8.0).clamp(1.0, 2.0)
                 / f64::from(self.area.width());
             let phase = (index as f64 + 0.5) / lines.len() as f64;
-            let markers = if line.is_path {
+            let markers = if line.is_path && pieces.iter().all(|piece| piece.len() == 1) {
+                pieces.concat()
+            } else if line.is_path {
                 marked_along(&pieces, phase)
             } else {
                 marked(&pieces, spacing, phase)
