@@ -3,6 +3,7 @@
 //! The store keeps it as free-form JSON, and every field has a default: a new option needs no migration.
 
 use crate::cost::Cost;
+use crate::store::PlotWish;
 use crate::words::Named;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -116,6 +117,7 @@ pub(crate) enum FigureKind {
     Path,
     Image,
     Accuracy,
+    Solution,
 }
 
 impl Named for FigureKind {
@@ -124,6 +126,7 @@ impl Named for FigureKind {
         ("path", Self::Path),
         ("image", Self::Image),
         ("accuracy", Self::Accuracy),
+        ("solution", Self::Solution),
     ];
 }
 
@@ -200,6 +203,8 @@ pub(crate) struct FigureSpec {
     pub coordinates: [usize; 2],
     /// For an image, its rows and columns, unless the problem states them.
     pub shape: Option<[usize; 2]>,
+    /// For a solution, the vectors that go with it.
+    pub plot: PlotWish,
 }
 
 impl FigureSpec {

@@ -8,7 +8,7 @@ use super::metrics::{Definition, Measure, Measures};
 use super::problem::ProblemSpec;
 use crate::cost::Cost;
 use crate::presentation::{Bound, COLUMN_WIDTH, FULL_WIDTH, FigureKind, FigureSpec, Scale};
-use crate::store::Wishes;
+use crate::store::{PlotWish, Wishes};
 use crate::words::Named;
 use anyhow::Result;
 use monobench_methods::{Kind, Scope, Settings, Value, names};
@@ -41,22 +41,26 @@ const KEYS: &[&str] = &[
     "bound",
     "coordinates",
     "shape",
+    "against",
+    "beside",
 ];
 
 /// The keys that only some kinds of figure take, in all their spellings.
-const KEYS_OF_KINDS: [(&str, &[FigureKind]); 7] = {
+const KEYS_OF_KINDS: [(&str, &[FigureKind]); 9] = {
     use FigureKind::*;
     [
         ("x scale reference_rate reference_rates bands center centre bound bounds", &[Curves]),
         ("metric metrics", &[Curves, Accuracy]),
-        ("ylim y_limits panels panels_by", &[Curves, Path]),
+        ("ylim y_limits", &[Curves, Path, Solution]),
+        ("panels panels_by", &[Curves, Path]),
         ("columns", &[Curves, Image, Path]),
         (
             "highlight color_by colour_by height xlim x_limits xlabel ylabel legend",
-            &[Curves, Path, Accuracy],
+            &[Curves, Path, Accuracy, Solution],
         ),
         ("coordinates", &[Path]),
         ("shape", &[Image]),
+        ("against beside", &[Solution]),
     ]
 };
 
@@ -64,7 +68,7 @@ const KEYS_OF_KINDS: [(&str, &[FigureKind]); 7] = {
 pub(super) struct Figure {
     pub spec: FigureSpec,
     pub bounds: Vec<Measure>,
-    /// Where its `coordinates` or `shape` stand in the file, or else its table.
+    /// Where a key such as `shape`, which must fit a problem, stands in the file, or else its table.
     pub offset: usize,
 }
 
@@ -155,6 +159,7 @@ pub(super) fn add_wishes(spec: &FigureSpec, wishes: &mut Wishes) {
             }
         }
         FigureKind::Image => _ = wishes.images.insert(spec.shape),
+        FigureKind::Solution => _ = wishes.plots.insert(spec.plot.clone()),
         FigureKind::Curves | FigureKind::Accuracy => {}
     }
 }
@@ -255,7 +260,10 @@ fn bounds(item: Item) -> Result<Vec<(Bound, Measure)>> {
 pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
     let kind: FigureKind = table.read(&["kind"], Item::named)?.unwrap_or_default();
     check_keys(&table, kind)?;
-    let placed = table.items.iter().find(|item| ["coordinates", "shape"].contains(&item.key));
+    let placed = table
+        .items
+        .iter()
+        .find(|item| ["coordinates", "shape", "against", "beside"].contains(&item.key));
     let offset = placed.map_or(table.offset, |item| item.span().start);
     let (bounds, measures) =
         table.read_apart(&["bound", "bounds"], bounds).unwrap_or_default().into_iter().unzip();
@@ -280,7 +288,7 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
     });
     let metrics = metrics.unwrap_or(default.metrics);
     let usual_scale = match kind {
-        FigureKind::Path => Scale::Linear,
+        FigureKind::Path | FigureKind::Solution => Scale::Linear,
         _ => known.usual_scale(&metrics),
     };
     let scale = table.read(&["scale"], Item::named)?.unwrap_or(usual_scale);
@@ -306,6 +314,10 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
         center: table.read_apart(&["center", "centre"], Item::named).unwrap_or_default(),
         coordinates: table.read_apart(&["coordinates"], coordinates).unwrap_or([0, 1]),
         shape: table.read_apart(&["shape"], |item| pair(item, 1, "the rows and the columns")),
+        plot: PlotWish {
+            against: table.read_apart(&["against"], text),
+            beside: table.read_apart(&["beside"], |item| item.distinct(text)).unwrap_or_default(),
+        },
         title: table.read_apart(&["title"], text),
         caption: table.read_apart(&["caption"], text),
         has_default_x: x.is_none(),

@@ -11,6 +11,7 @@ mod instances;
 mod judge;
 mod meter;
 mod pictures;
+mod plots;
 mod points;
 mod prepared;
 mod reference;

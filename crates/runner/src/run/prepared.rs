@@ -148,11 +148,12 @@ impl Workshop<'_> {
             .zip(config.rules.measures())
             .filter(|(_, measure)| needs_point(measure));
         let relying: Vec<&mut Gauge> = relying.map(|(gauge, _)| gauge).collect();
-        // A path marks the solution, but is not worth a search that calls an interpreter or may not end.
+        // A figure may mark the solution, but is not worth a search that calls an interpreter or may not end.
         let is_at_hand = spec.shared("solution").is_some()
             || problem.solution().is_some()
             || (spec.origin == Origin::Compiled && problem.structure().is_monotone);
-        let is_marked = !config.rules.wishes.paths.is_empty() && is_at_hand;
+        let wishes = &config.rules.wishes;
+        let is_marked = !(wishes.paths.is_empty() && wishes.plots.is_empty()) && is_at_hand;
         let found =
             (is_marked || !relying.is_empty()).then(|| self.solution(id, problem)).transpose()?;
         if let Some(Err(reason)) = &found {

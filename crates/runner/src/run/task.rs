@@ -8,6 +8,7 @@ use super::history::{in_original_units, telling};
 use super::judge::Judge;
 use super::meter::Meter;
 use super::pictures::pictures;
+use super::plots::plot;
 use super::solution::Solution;
 use super::state::State;
 use super::stop::Stop;
@@ -200,7 +201,15 @@ impl Task<'_> {
         };
         let plane = whole.map(|trail| plane(problem, trail));
         let within = |&limits| Some((limits, window(problem, plane.as_ref()?, limits)));
+        let solution = self.solution.and_then(Solution::trusted_point);
         Scenes {
+            plots: self
+                .rules
+                .wishes
+                .plots
+                .iter()
+                .filter_map(|wish| plot(problem, wish, z, solution))
+                .collect(),
             windows: self.rules.wishes.windows.iter().filter_map(within).collect(),
             plane,
             trails,

@@ -1,7 +1,7 @@
 //! What can be found wrong with a config only once a problem is built, but before anything runs.
 
 use super::gauge::Gauge;
-use super::{pictures, points};
+use super::{pictures, plots, points};
 use crate::config::{Config, Definition, MethodSpec, Mistakes, ProblemSpec};
 use crate::presentation::{FigureKind, FigureSpec};
 use crate::registry::Origin;
@@ -55,6 +55,10 @@ fn misfit(figure: &FigureSpec, spec: &ProblemSpec, problem: &dyn Problem) -> Opt
             ))
         }
         FigureKind::Image => pictures::shape(problem, &data(spec, problem), figure.shape).err(),
+        FigureKind::Solution => {
+            let mut names = figure.plot.against.iter().chain(&figure.plot.beside);
+            names.find_map(|name| plots::vector(problem, name).err())
+        }
         _ => None,
     }
 }

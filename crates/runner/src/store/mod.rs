@@ -20,5 +20,5 @@ pub(crate) use folder::Store;
 pub(crate) use merge::merge;
 pub(crate) use real::Real;
 pub(crate) use record::*;
-pub(crate) use scenes::{Limits, Picture, Plane, Scenes, Trail, Wishes};
+pub(crate) use scenes::{Limits, Picture, Plane, Plot, PlotWish, Scenes, Trail, Wishes};
 pub(crate) use sweep::*;

@@ -1,5 +1,6 @@
-//! What figures of paths and images need of a run. Its size does not depend on the budget.
+//! What figures of paths, images and solutions need of a run. Its size does not depend on the budget.
 
+use super::real::Real;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -13,6 +14,28 @@ pub(crate) struct Wishes {
     /// The limits of the paths that state some.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub windows: Vec<Limits>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub plots: BTreeSet<PlotWish>,
+}
+
+/// The vectors of the problem's that a plot of `x` names.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct PlotWish {
+    /// What goes across; `None` is the index.
+    pub against: Option<String>,
+    pub beside: Vec<String>,
+}
+
+/// A run's last `x` as a line, in original units. A long one keeps its extremes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Plot {
+    pub wish: PlotWish,
+    pub x: Vec<[Real; 2]>,
+    /// Empty unless one is known.
+    pub solution: Vec<[Real; 2]>,
+    /// In the order of the wish.
+    pub beside: Vec<Vec<[Real; 2]>>,
+    pub is_thinned: bool,
 }
 
 /// Those across and those up, as far as they are given.
@@ -78,4 +101,6 @@ pub(crate) struct Scenes {
     /// The field within each of the [`Wishes::windows`].
     #[serde(default)]
     pub windows: Vec<(Limits, Plane)>,
+    #[serde(default)]
+    pub plots: Vec<Plot>,
 }

@@ -223,3 +223,36 @@ fn arrows_fill_the_window_and_panels_join_starts() {
         }
     }
 }
+
+#[test]
+fn a_solution_is_drawn_against_its_index_or_a_vector() {
+    let config = "max_iterations = 1
+        start = 'zero'
+        method = { name = 'half', update = 'z = z - F(z)/2' }
+        [[problem]]
+        kind = 'formula'
+        init = 't = [3, 1, 2]; b = [8, 4, -2]; roof = 9*ones(3); short = [1, 2]'
+        dim = 3
+        operator = 'z - b'
+        lipschitz = 1
+        [[figure]]
+        kind = 'solution'
+        [[figure]]
+        kind = 'solution'
+        name = 'own'
+        against = 't'
+        beside = 'roof'";
+    let folder = drawn(config);
+    let whole = |figure, label| {
+        Vec::from_iter(
+            plotted(&folder, figure, label)
+                .iter()
+                .map(|point| point.map(|entry| (entry * 1e3).round() / 1e3)),
+        )
+    };
+    assert_eq!(whole("solution", "half"), [[0.0, 4.0], [1.0, 2.0], [2.0, -1.0]]);
+    assert_eq!(whole("own", "Solution"), [[1.0, 4.0], [2.0, -2.0], [3.0, 8.0]]);
+    assert_eq!(whole("own", "roof"), [[1.0, 9.0], [3.0, 9.0]]);
+    assert_refused(&config.replace("= 't'", "= 'short'"), "15:", "but x has 3 entries");
+    assert_refused(&config.replace("= 'roof'", "= 'rof'"), "15:", "did you mean `roof`");
+}

@@ -8,6 +8,7 @@ mod images;
 mod layouts;
 mod paths;
 pub(super) mod profiles;
+mod solutions;
 mod steps;
 mod strand;
 
@@ -162,6 +163,7 @@ pub(super) fn plans<'a>(ranking: &'a Ranking<'a>, store: &'a Store) -> Vec<Plan<
             FigureKind::Path => paths::plans(order),
             FigureKind::Image => images::plans(order),
             FigureKind::Accuracy => accuracy::plans(order),
+            FigureKind::Solution => solutions::plans(order),
         }
     };
     results.presentation.figures.iter().flat_map(of_table).collect()
