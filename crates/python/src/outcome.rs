@@ -109,6 +109,8 @@ pub(crate) fn fields(
     fields.set_item("headline", outcome.headline())?;
     fields.set_item("robustness", outcome.robustness().map(titled).transpose()?)?;
     fields.set_item("tuning", outcome.tuning().map(titled).transpose()?)?;
+    let named = |table: &Table| Ok((table.name().to_string(), columns(py, table.sheet())?));
+    fields.set_item("tables", outcome.tables().iter().map(named).collect::<PyResult<Vec<_>>>()?)?;
     fields.set_item("figures", outcome.figures())?;
     fields.set_item("warnings", [&about_store[..], outcome.warnings()].concat())?;
     fields.set_item("notes", outcome.notes())?;

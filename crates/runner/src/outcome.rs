@@ -90,6 +90,11 @@ impl Outcome {
         self.report.tuning.as_ref()
     }
 
+    /// The tables that the config asks for with `[[table]]`.
+    pub fn tables(&self) -> &[Table] {
+        &self.report.tables
+    }
+
     /// Each figure's SVG file and caption, curves first. The other formats lie beside that file.
     pub fn figures(&self) -> Vec<(PathBuf, &str)> {
         self.report

@@ -213,6 +213,36 @@ impl FigureSpec {
     }
 }
 
+/// What a column of a `[[table]]` shows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Column {
+    Cost(Cost),
+    /// A metric at the end of each run.
+    Final(String),
+    /// Of the method.
+    Parameter(String),
+    /// The share of the runs that met the tolerance.
+    Success,
+    /// Where they met it, or ended: the sweep's metric, and the objective.
+    Residual,
+    Objective,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct TableSpec {
+    pub name: String,
+    pub title: Option<String>,
+    pub columns: Vec<Column>,
+    pub center: Center,
+    /// The labels to show; all if empty.
+    pub problems: Vec<String>,
+    pub methods: Vec<String>,
+    /// By default that of the ranking.
+    pub tolerance: Option<f64>,
+}
+
 /// What a `[[method]]` table says of its curves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -230,6 +260,7 @@ pub(crate) struct Presentation {
     pub cost: Option<Cost>,
     pub baseline: Option<String>,
     pub figures: Vec<FigureSpec>,
+    pub tables: Vec<TableSpec>,
     /// By label.
     pub looks: BTreeMap<String, Look>,
 }

@@ -70,8 +70,8 @@ def run(
     or quitting the debugger, ends the sweep, and finished runs stay in the store.
 
     Args:
-        config: A TOML file. `problems`, `methods`, `metrics` and `figures` add to it, and other
-            keys replace its own.
+        config: A TOML file. `problems`, `methods`, `metrics`, `figures` and `tables` add to it,
+            and other keys replace its own.
         problems: Each a `Problem`, a `Factory`, a built-in's name, or a dict with the keys of a
             `[[problem]]`. Where those take a file, they also take an array or a sparse matrix.
         methods: Each a `Method`, a built-in's name, or a dict with the keys of a `[[method]]`.

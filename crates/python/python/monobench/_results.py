@@ -64,6 +64,7 @@ class Results:
         self._rankings: list[tuple[str, dict[str, Any]]] = fields["rankings"]
         self._tuning: tuple[str, dict[str, Any]] | None = fields["tuning"]
         self._robustness: tuple[str, dict[str, Any]] | None = fields["robustness"]
+        self._tables: list[tuple[str, dict[str, Any]]] = fields["tables"]
         self._sheets = fields["sheets"]
         # Read now, as a later sweep may write to the same folder.
         self._images = [
@@ -105,6 +106,11 @@ class Results:
     def tuning(self) -> "pd.DataFrame":
         """The choices for the grids with `tune=True`; empty if there are none."""
         return _frame(self._tuning[1] if self._tuning else {})
+
+    @cached_property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """The tables that `tables=` or `[[table]]` asks for, by name."""
+        return {name: _frame(table) for name, table in self._tables}
 
     def __getstate__(self) -> dict[str, Any]:
         converted = {name: getattr(self, name) for name in ("runs", "summary", "traces", "points")}

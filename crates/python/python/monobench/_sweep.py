@@ -15,7 +15,7 @@ from monobench._parts import Part, Parts
 from monobench._problem import Problem
 
 Table = dict[str, Any]
-_TABLES = {"problem": "problems", "method": "methods", "figure": "figures"}
+_TABLES = {"problem": "problems", "method": "methods", "figure": "figures", "table": "tables"}
 
 
 def listed(value: object) -> list[Any]:
@@ -141,7 +141,12 @@ class _Writer:
             lines += [
                 (line, f"`{key}`") for line in _toml.pairs({key: self._top_value(key, value)})
             ]
-        convert = {"problem": self._problem, "method": self._method, "figure": self._figure}
+        convert = {
+            "problem": self._problem,
+            "method": self._method,
+            "figure": self._figure,
+            "table": self._table,
+        }
         blocks = [
             (f"[[{one}]]", convert[one](table), place)
             for one in tables
@@ -200,6 +205,15 @@ class _Writer:
             key: self._metric_names(value) if key in ("metric", "metrics") else value
             for key, value in figure.items()
         }
+
+    def _table(self, table: object) -> Table:
+        if not isinstance(table, Mapping):
+            raise _native.ConfigError(f"each of `tables` must be a dict, not {table!r}")
+        columns = [
+            f"final_{self._metric_names(column)}" if _is_metric(column) else column
+            for column in listed(table.get("columns"))
+        ]
+        return {**table, "columns": columns or None}
 
     def _problem(self, problem: object) -> Table:
         table = dict(problem) if isinstance(problem, Mapping) else {"kind": problem}

@@ -1,5 +1,6 @@
 //! A whole config.
 
+use super::columns;
 use super::counts::{KnownCounts, check_counters};
 use super::figure::{self, Figure};
 use super::item::{Item, Table};
@@ -11,7 +12,7 @@ use super::overrides::{Overrides, overlaid};
 use super::problem::{self, ProblemSpec};
 use super::rules::{self, Rules};
 use super::source::Source;
-use crate::presentation::{Look, Presentation};
+use crate::presentation::{Column, Look, Presentation};
 use crate::registry::Host;
 use crate::{Error, Registry};
 use anyhow::{Context, Result};
@@ -200,7 +201,7 @@ impl Contents {
         let figures: Option<Vec<Figure>> = top.read_apart(&["figure", "figures"], |item| {
             mistakes.all(item.list().into_iter().map(|table| figure::read(table.table()?, &known)))
         });
-        let presentation = presentation(&mut top, figures.as_deref(), &known);
+        let presentation = presentation(&mut top, figures.as_deref(), &known, &rules.tolerances);
         mistakes.pass(top.finish(TOP_KEYS));
         if !mistakes.is_empty() {
             offers.try_the_rest();
@@ -210,6 +211,11 @@ impl Contents {
             rules.trace(spec.metrics.iter().filter_map(|name| measures.find(name)).chain(bounds));
             figure::add_wishes(&spec, &mut rules.wishes);
             figure_offsets.push(offset);
+        }
+        for column in presentation.tables.iter().flat_map(|table| &table.columns) {
+            if let Column::Final(metric) = column {
+                rules.trace(measures.find(metric));
+            }
         }
         let counts = counts.into_names();
         for (spec, limits) in problems.iter_mut().zip(own_limits) {
@@ -268,10 +274,17 @@ fn presentation(
     top: &mut Table,
     figures: Option<&[Figure]>,
     known: &figure::Known,
+    tolerances: &[f64],
 ) -> Presentation {
     let specs = figures.map(|figures| figures.iter().map(|figure| figure.spec.clone()).collect());
     let styled = known.methods.iter().filter(|spec| spec.look != Look::default());
+    let tables = top.read_apart(&["table", "tables"], |item| {
+        item.source.mistakes.all(
+            item.list().into_iter().map(|table| columns::read(table.table()?, known, tolerances)),
+        )
+    });
     Presentation {
+        tables: tables.unwrap_or_default(),
         cost: top.read_apart(&["cost"], |item| known.counts.cost(item)),
         baseline: top.read_apart(&["baseline"], |item| {
             figure::label(item, "method", &known.method_labels())

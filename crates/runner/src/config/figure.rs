@@ -72,7 +72,7 @@ pub(super) struct Figure {
     pub offset: usize,
 }
 
-/// What a figure can refer to.
+/// What a figure or a table can refer to.
 pub(super) struct Known<'a> {
     pub measures: &'a Measures,
     pub counts: &'a KnownCounts<'a>,
@@ -100,8 +100,14 @@ impl Known<'_> {
         self.methods.iter().map(|spec| spec.variant.label.as_str()).chain(entrants).collect()
     }
 
+    /// The labels that `item` names.
+    pub fn problems(&self, item: Item) -> Result<Vec<String>> {
+        let labels = Vec::from_iter(self.problems.iter().map(|spec| spec.variant.label.as_str()));
+        item.distinct(|element| label(element, "problem", &labels))
+    }
+
     /// The labels that `item` names. A method's name stands for all its variants.
-    fn methods(&self, item: Item) -> Result<Vec<String>> {
+    pub fn methods(&self, item: Item) -> Result<Vec<String>> {
         let named = |element: Item| {
             label(element, "method", &self.method_labels()).map(|label| vec![label]).or_else(
                 |error| {
@@ -269,8 +275,6 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
         table.read_apart(&["bound", "bounds"], bounds).unwrap_or_default().into_iter().unzip();
     let default = default(known);
     let text = |item: Item| item.text().map(String::from);
-    let problems: Vec<&str> =
-        known.problems.iter().map(|spec| spec.variant.label.as_str()).collect();
     let of_methods = parameters(known.methods.iter().map(|spec| &spec.variant.settings));
     let of_problems = parameters(known.problems.iter().map(|spec| &spec.variant.settings));
     let words =
@@ -331,11 +335,7 @@ pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
                 item.distinct(|rate| rate.number(Kind::Between(0.0, 20.0)))
             })
             .unwrap_or_default(),
-        problems: table
-            .read_apart(&["problems"], |item| {
-                item.distinct(|element| label(element, "problem", &problems))
-            })
-            .unwrap_or_default(),
+        problems: table.read_apart(&["problems"], |item| known.problems(item)).unwrap_or_default(),
         methods: table.read_apart(&["methods"], |item| known.methods(item)).unwrap_or_default(),
         highlight: table.read_apart(&["highlight"], |item| known.methods(item)).unwrap_or_default(),
         colour_by: table.read_apart(&["color_by", "colour_by"], |item| {

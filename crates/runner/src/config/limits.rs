@@ -33,4 +33,5 @@ pub(super) const TOP_KEYS: &[&str] = &[
     "problem",
     "method",
     "figure",
+    "table",
 ];

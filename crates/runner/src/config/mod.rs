@@ -1,5 +1,6 @@
 //! From a TOML file to checked settings. Nothing runs until all of it has been read.
 
+mod columns;
 mod counts;
 mod document;
 mod figure;

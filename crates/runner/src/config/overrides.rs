@@ -36,7 +36,7 @@ fn elements(value: Value) -> Vec<Value> {
 
 fn combined<'a>(key: &str, mut stored: Value<'a>, given: Value<'a>) -> Value<'a> {
     match key {
-        "problem" | "method" | "figure" => {
+        "problem" | "method" | "figure" | "table" => {
             let span = stored.span();
             let tables = DeArray::from_iter([elements(stored), elements(given)].concat());
             Spanned::new(span, DeValue::Array(tables))

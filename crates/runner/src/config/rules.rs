@@ -125,8 +125,9 @@ impl Rules {
             measures.named(item).inspect_err(|_| mistakes.lose("metric"))
         });
         let metric = metric.unwrap_or(Metric::TangentResidual.into());
-        let tolerances =
-            top.read_apart(&["tolerances", "tolerance"], |item| tolerances(item, metric.better));
+        let tolerances = top.read_apart(&["tolerances", "tolerance"], |item| {
+            tolerances(item, metric.better).inspect_err(|_| mistakes.lose("tolerances"))
+        });
         let tolerances = tolerances.unwrap_or_default();
         let mut rules = Self {
             is_relative: top

@@ -1,6 +1,7 @@
 //! Tables, figures and the HTML page. They present the scores, and are made from the store alone.
 
 mod causes;
+mod chosen;
 mod comparisons;
 pub(crate) mod data;
 pub(crate) mod escape;

@@ -12,11 +12,12 @@ pub(crate) struct Cell {
     pub(super) shown: String,
     /// A number at full precision, empty if there is none; `None` for text.
     exact: Option<String>,
+    pub(super) is_bold: bool,
 }
 
 impl Cell {
     pub fn text(text: impl Into<String>) -> Self {
-        Self { shown: text.into(), exact: None }
+        Self { shown: text.into(), exact: None, is_bold: false }
     }
 
     fn formatted(value: Option<f64>, show: impl Fn(f64) -> String) -> Self {
@@ -24,6 +25,7 @@ impl Cell {
         Self {
             shown: value.map_or("–".into(), show),
             exact: Some(value.map(exact).unwrap_or_default()),
+            is_bold: false,
         }
     }
 
@@ -51,10 +53,24 @@ impl Cell {
 
     /// A number that is shown as `text`.
     pub fn shown_as(value: f64, text: String) -> Self {
-        Self { shown: text, exact: Some(exact(value)) }
+        Self { shown: text, exact: Some(exact(value)), is_bold: false }
+    }
+
+    fn markdown(&self) -> String {
+        let text = escape::markdown(&self.shown);
+        if self.is_bold { format!("**{text}**") } else { text }
     }
 
     fn latex(&self) -> String {
+        let text = self.plain_latex();
+        match self.is_bold {
+            true if text.contains('$') => format!("\\textbf{{\\boldmath{text}}}"),
+            true => format!("\\textbf{{{text}}}"),
+            false => text,
+        }
+    }
+
+    fn plain_latex(&self) -> String {
         match (&self.exact, self.shown.split_once('e')) {
             (Some(_), Some((mantissa, exponent))) => {
                 format!("${mantissa} \\times 10^{{{exponent}}}$")
@@ -76,6 +92,8 @@ pub struct Table {
     /// What must not get lost when the table goes into a paper.
     pub(crate) footer: String,
     pub(crate) columns: Vec<String>,
+    /// If the last columns come in equal groups, the heading of each. Their titles start with it and ": ".
+    pub(crate) groups: Vec<String>,
     pub(crate) rows: Vec<Vec<Cell>>,
     /// The tolerance that it is about, and the index of each row's problem, by which the HTML page filters.
     pub(crate) tolerance: Option<String>,
@@ -102,6 +120,7 @@ impl Table {
             note: note.into(),
             footer: String::new(),
             columns,
+            groups: Vec::new(),
             rows: Vec::new(),
             tolerance: None,
             problems: Vec::new(),
@@ -115,6 +134,11 @@ impl Table {
     /// What it shows.
     pub fn title(&self) -> &str {
         &self.title
+    }
+
+    /// The stem of its files in `tables/`.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The same table without the columns that are empty in every row.
@@ -174,7 +198,7 @@ impl Table {
 
     /// The rows alone.
     pub(crate) fn markdown_rows(&self) -> String {
-        let mut lines = self.lines(|cell| escape::markdown(&cell.shown));
+        let mut lines = self.lines(Cell::markdown);
         lines.insert(
             1,
             (0..self.columns.len())
@@ -190,12 +214,31 @@ impl Table {
         format!("**{}**\n\n{}{below}", escape::markdown(&self.title), self.markdown_rows())
     }
 
+    /// Two lines of titles for columns in groups, after a first column that is in none.
+    fn grouped_latex_header(&self) -> String {
+        let width = (self.columns.len() - 1) / self.groups.len();
+        let mut titles = vec![escape::latex(&self.columns[0])];
+        let mut headings = String::new();
+        let mut rules = String::new();
+        for (heading, columns) in self.groups.iter().zip(self.columns[1..].chunks(width)) {
+            headings += &format!(" & \\multicolumn{{{width}}}{{c}}{{{}}}", escape::latex(heading));
+            rules += &format!("\\cmidrule(lr){{{}-{}}}", titles.len() + 1, titles.len() + width);
+            titles.extend(
+                columns.iter().map(|title| escape::latex(&title[heading.len() + ": ".len()..])),
+            );
+        }
+        format!("{headings} \\\\\n{rules}\n{} \\\\\n", titles.join(" & "))
+    }
+
     fn latex(&self) -> String {
-        let lines: Vec<String> = self
+        let mut lines: Vec<String> = self
             .lines(Cell::latex)
             .iter()
             .map(|line| format!("{} \\\\\n", line.join(" & ")))
             .collect();
+        if !self.groups.is_empty() {
+            lines[0] = self.grouped_latex_header();
+        }
         let alignment: String =
             (0..self.columns.len()).map(|j| if self.is_numeric(j) { 'r' } else { 'l' }).collect();
         let footer = match self.footer.as_str() {

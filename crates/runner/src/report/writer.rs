@@ -11,9 +11,11 @@ use super::table::Table;
 use super::traces::Loaded;
 use super::wording::phrase;
 use super::{
-    comparisons, data, fairness, head_to_head, manifest, ranking, remarks, summaries, traces,
+    chosen, comparisons, data, fairness, head_to_head, manifest, ranking, remarks, summaries,
+    traces,
 };
 use crate::error::Interrupted;
+use crate::presentation::TableSpec;
 use crate::score::{Contest, Ranking, Results};
 use crate::store::{Record, RunRef, Store, Sweep, atomic, digest};
 use anyhow::{Result, ensure};
@@ -55,10 +57,19 @@ pub(crate) struct Report {
     /// At the tightest tolerance that some run met: over all instances, and over the shared ones.
     pub rankings: Vec<Table>,
     pub tuning: Option<Table>,
+    /// Those that the config asks for.
+    pub tables: Vec<Table>,
     pub remarks: Remarks,
     /// The stem and the caption of each figure in `figures/`, curves first.
     pub figures: Vec<(String, String)>,
     pub is_full: bool,
+}
+
+fn chosen_tables(results: &Results) -> Vec<Table> {
+    let mut names = FileNames::default();
+    let table =
+        |spec: &TableSpec| Table { name: names.claim(&spec.name), ..chosen::table(results, spec) };
+    results.presentation.tables.iter().map(table).collect()
 }
 
 /// The page's sections, in order, each with the tightest tolerance first.
@@ -96,6 +107,7 @@ fn sections(
     let summaries = goals().map(|goal| summaries::summary(results, goal));
     Ok(vec![
         tables("Ranking", rankings.iter().flat_map(with_headline).collect()),
+        tables("Tables", chosen_tables(results)),
         drawn(
             "Figures",
             figures::plans(decisive, store),
@@ -225,6 +237,7 @@ pub(crate) fn write(
     let rankings = ranking::tables(&decisive);
     let tuning = comparisons::tuning(&contest);
     Ok(Report {
+        tables: chosen_tables(&results),
         results,
         point_files,
         records,

@@ -4,6 +4,7 @@
 //! budget, not on the scale of any problem's metric.
 
 mod allowances;
+mod columns;
 mod contest;
 mod course;
 mod curves;

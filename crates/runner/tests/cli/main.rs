@@ -27,5 +27,6 @@ mod slurm;
 mod stochastic;
 mod store;
 mod support;
+mod tables;
 mod tuning;
 mod verdicts;

@@ -68,7 +68,7 @@ impl<'a> Member<'a> {
 }
 
 /// The distinct values of a parameter, ascending if they are numbers.
-pub(super) fn values<'a>(
+pub(in crate::report) fn values<'a>(
     subjects: impl IntoIterator<Item = &'a Subject>,
     parameter: &str,
 ) -> Vec<&'a String> {

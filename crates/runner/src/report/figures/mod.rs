@@ -12,6 +12,8 @@ mod solutions;
 mod steps;
 mod strand;
 
+pub(super) use cast::values;
+
 use super::causes::Remarks;
 use super::plot::{Chart, Drawing, Panel, Series};
 use crate::presentation::{FigureKind, FigureSpec};
