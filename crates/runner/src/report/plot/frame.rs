@@ -5,7 +5,7 @@ use super::chart::{AxisKind, Line, Panel};
 use super::path::{Point, clipped, marked, marked_along, simplified};
 use super::scale::{Scale, ZERO_STRIP};
 
-/// A curve is cut off this far above where the curves start, so that it does not flatten the others.
+/// On a log axis a curve is cut off this far above where the curves start, so that it does not flatten the others.
 const HEADROOM: f64 = 1e8;
 /// In tenths of a point, as all lengths here.
 const MARKER_SPACING: f64 = 420.0;
@@ -85,18 +85,18 @@ impl Panel {
 
     fn y_range(&self) -> (f64, f64) {
         let (least, greatest) = range(self.values(), self.y.kind).unwrap_or((0.1, 1.0));
-        let firsts = self.data().filter_map(|line| {
-            range(line.points.iter().take(3).map(|point| point.1.abs()), AxisKind::Log)
-        });
-        let ceiling = firsts.fold(least.abs(), |ceiling, first| first.1.max(ceiling)) * HEADROOM;
         let bands = self.data().flat_map(|line| &line.band).filter(|band| self.is_across(band.0));
         let band = range(bands.flat_map(|band| [band.1, band.2]), self.y.kind)
             .unwrap_or((least, greatest));
-        let high = band.1.max(greatest).min(ceiling).min(1e290);
+        let high = band.1.max(greatest).min(1e290);
         if self.y.kind != AxisKind::Log {
             let low = band.0.min(least).max(-1e290);
             return (low - 0.03 * (high - low), high + 0.03 * (high - low));
         }
+        let firsts = self.data().filter_map(|line| {
+            range(line.points.iter().take(3).map(|point| point.1.abs()), AxisKind::Log)
+        });
+        let high = high.min(firsts.fold(least, |start, first| first.1.max(start)) * HEADROOM);
         // A band dips to almost nothing wherever an error changes sign; the axis follows it only a little way.
         let (low, high) = (band.0.clamp(least / 10.0, least).max(1e-250), high.max(1e-249));
         let padding = 10f64.powf((high.log10() - low.log10()).max(1.0) * 0.03);
