@@ -185,8 +185,9 @@ fn an_image_in_other_units_than_the_data_can_be_seen() {
 
 #[test]
 fn on_a_linear_axis_all_curves_begin_at_the_start() {
+    let unconstrained = ROTATION.split("constraint").next().unwrap();
     let folder = drawn(&format!(
-        "max_iterations = 5\n{ROTATION}[[method]]\nname = ['eg', 'frb']
+        "max_iterations = 5\n{unconstrained}[[method]]\nname = ['eg', 'frb']
         [[figure]]\nname = 'own'\nscale = 'semilog'
         [[figure]]\nname = 'traced'\nscale = 'linear'\nmetric = 'distance'"
     ));
@@ -214,7 +215,10 @@ fn arrows_fill_the_window_and_panels_join_starts() {
         let folder = drawn(&format!("{config}panels = '{panels}'"));
         assert_eq!(figures(&folder), 1);
         assert_eq!(folder.read("again/figures/path.tex").matches("\\begin{axis}").count(), count);
-        let arrows = plotted(&folder, "path", "−F");
+        if panels == "start" {
+            assert_has(&folder.read("again/figures/path.svg"), "start = [4, 0]");
+        }
+        let arrows = plotted(&folder, "path", "$-$F");
         for tile in 0..64 {
             let middle = [tile % 8, tile / 8].map(|index| -1.4 + 0.4 * f64::from(index));
             let is_inside =
@@ -253,6 +257,9 @@ fn a_solution_is_drawn_against_its_index_or_a_vector() {
     assert_eq!(whole("solution", "half"), [[0.0, 4.0], [1.0, 2.0], [2.0, -1.0]]);
     assert_eq!(whole("own", "Solution"), [[1.0, 4.0], [2.0, -2.0], [3.0, 8.0]]);
     assert_eq!(whole("own", "roof"), [[1.0, 9.0], [3.0, 9.0]]);
+    let spike = config.replace("[3, 1, 2]; b = [8, 4, -2]", "arange(5); b = [0, 0, 0, 8, 0]");
+    let spike = drawn(&spike.replace("dim = 3", "dim = 5").replace("ones(3)", "ones(5)"));
+    assert!(plotted(&spike, "solution", "Solution").iter().any(|point| point[1] > 7.99));
     assert_refused(&config.replace("= 't'", "= 'short'"), "15:", "but x has 3 entries");
     assert_refused(&config.replace("= 'roof'", "= 'rof'"), "15:", "did you mean `roof`");
 }

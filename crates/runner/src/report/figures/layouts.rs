@@ -4,6 +4,7 @@ use super::cast::values;
 use super::{Heading, Order};
 use crate::cost::Cost;
 use crate::score::Results;
+use monobench_methods::Value;
 
 const MAX_PANELS: usize = 12;
 
@@ -31,6 +32,13 @@ impl Layout<'_> {
         let problem = self.views.iter().all(|view| view.problem == first).then_some(first);
         Heading { name: self.name.clone(), tolerance: None, problem }
     }
+}
+
+/// A point is stored as a column, and labels show it as a list.
+fn as_in_labels(value: &str) -> String {
+    let Ok(column) = serde_json::from_str::<Vec<[f64; 1]>>(value) else { return value.into() };
+    let entries = Vec::from_iter(column.iter().map(|[entry]| Value::Number(*entry).to_string()));
+    format!("[{}]", entries.join(", "))
 }
 
 /// `label` without the part that gives `parameter` its `value`.
@@ -105,10 +113,11 @@ impl<'a> Sorter<'a> {
             _ if by == "problems" => {
                 (quantity, vec![titled(self.order.short_problem_label(view.problem).into(), None)])
             }
-            Some(value) => (
-                with_quantity(&without(label, by, value)),
-                vec![titled(format!("{by} = {value}"), None)],
-            ),
+            Some(value) => {
+                let value = as_in_labels(value);
+                let name = with_quantity(&without(label, by, &value));
+                (name, vec![titled(format!("{by} = {value}"), None)])
+            }
             None if self.of_methods.is_empty() => (with_quantity(label), vec![view]),
             None => (
                 with_quantity(label),
