@@ -45,6 +45,7 @@ pub(crate) fn joined(mut items: Vec<String>) -> String {
 /// Four significant digits.
 pub(crate) fn rounded(value: f64) -> String {
     match value.abs() {
+        _ if value == f64::NEG_INFINITY => "-∞".into(),
         size if size.is_infinite() => "∞".into(),
         size if (1e-4..1e4).contains(&size) => {
             format!("{value:.*}", (3.0 - size.log10().floor()) as usize)

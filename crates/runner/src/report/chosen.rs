@@ -158,7 +158,7 @@ impl Draft<'_> {
         };
         let missing = self.results.missing().next().is_some();
         let sentences = [
-            has_infinity.then(|| format!("A run that {failure} counts as ∞.")),
+            has_infinity.then(|| format!("A run that {failure} counts as infinitely bad.")),
             rows.iter().any(Row::is_flagged).then(|| UNPROVEN.into()),
             missing.then(|| "Some runs of the sweep are missing.".into()),
         ];

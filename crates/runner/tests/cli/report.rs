@@ -152,12 +152,14 @@ fn the_quick_reproduction_makes_every_figure_and_table() {
 #[ignore = "needs pdflatex"]
 fn the_latex_tables_compile() {
     let folder = awkward();
+    let own = "[[table]]\ncolumns = ['iterations', 'step', '2*iterations + solves', 'residual']";
+    folder.write("c.toml", folder.read("c.toml") + own).exits(0, "run c.toml --out out");
     let tables =
         folder.list("out/tables").into_iter().filter(|path| path.extension().unwrap() == "tex");
     let inputs: String = tables
         .map(|path| format!("\\input{{out/tables/{}}}\n\n", path.file_name().unwrap().display()))
         .collect();
-    assert_eq!(inputs.matches("input").count(), 7);
+    assert_eq!(inputs.matches("input").count(), 8);
     folder.write("all.tex", format!("\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{inputs}\\end{{document}}"));
     finish(
         folder.program("pdflatex").args(["-interaction=nonstopmode", "-halt-on-error", "all.tex"]),

@@ -49,7 +49,7 @@ fn a_table_has_the_chosen_columns_for_each_problem_and_its_best_in_bold() {
     let markdown = folder.read("out/tables/main.md");
     assert_has(&markdown, "| slow | 10 | 0.5 | **0.9990** | 22 | 0.5 | **0.9982** |");
     assert_has(&markdown, "| tuned | **5** | 0.75 | **0.9990** | **9** | 3 | 0.9980 |");
-    assert_has(&markdown, "| wild | ∞ | – | −∞ | ∞ | – | −∞ |");
+    assert_has(&markdown, "| wild | ∞ | – | -∞ | ∞ | – | -∞ |");
     assert_has(&markdown, "| condat-vu | – | – | – | – | – | – |");
     let latex = folder.read("out/tables/main.tex");
     assert_has(&latex, "\\multicolumn{3}{c}{A \\& B}");
