@@ -84,11 +84,12 @@ impl Mistakes {
             return errors.pop().map_or(Ok(()), Err);
         }
         errors.sort_by_key(offset);
-        let mut text = format!("the config has {} errors", errors.len());
+        let shown = errors.iter().take(MOST_SHOWN);
+        let mut text = String::from_iter(shown.map(|error| format!("{error:#}\n\nerror: ")));
+        text += &format!("the config has {} errors", errors.len());
         if errors.len() > MOST_SHOWN {
-            text += &format!(", of which these are the first {MOST_SHOWN}");
+            text += &format!(", of which the first {MOST_SHOWN} are shown");
         }
-        text.extend(errors.iter().take(MOST_SHOWN).map(|error| format!("\n\n{error:#}")));
         Err(bad_input(text))
     }
 }

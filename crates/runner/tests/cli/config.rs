@@ -226,3 +226,39 @@ fn an_error_that_follows_from_another_is_not_reported() {
         panels = 'a'";
     assert_eq!(lines_of_errors(config), marked_lines(config));
 }
+
+/// Each message is made by the first text, and the second follows its advice.
+#[test]
+fn what_a_formulas_error_recommends_works() {
+    let cases = [
+        ("A[0, 0] = 1", "A = vstack([A[:1], v, A[2:]])", "vstack([A[:1], v, A[2:]])"),
+        (
+            "C = [A, B]",
+            "C = hstack([A, B]); D = vstack([A, B])",
+            "`hstack([A, B])` or `vstack([A, B])`",
+        ),
+        ("C = hstack([A, v])", "C = hstack([A, outer(v, [1])])", "outer(v, [1])"),
+        ("C = hstack([A, 0])", "m = 3; n = 1; C = hstack([A, zeros(m, n)])", "zeros(m, n)"),
+        ("if u > v { a = 1 }", "w = where(u > v, a, b)", "where(u > v, a, b)"),
+        ("w = where((u > 0) & (v > 0), a, b)", "w = where(u > 0 and v > 0, a, b)", "`and`"),
+        ("w = where((u > 0) | (v > 0), a, b)", "w = where(u > 0 or v > 0, a, b)", "`or`"),
+        ("w = where(~(u > 0), a, b)", "w = where(not u > 0, a, b)", "`not`"),
+        ("v[0] += 1", "j = 0; v[j] = v[j] + 1", "v[j] = ..."),
+        ("v[0][1] = 1", "v[a:b] = 1", "v[a:b]"),
+        ("w = solve(A)", "w = solve(A, v)", "solve(A, v)"),
+        ("C = hstack(A, B)", "C = hstack([A, B])", "hstack([A, B])"),
+        ("w = A(v)", "w = A @ v", "A @ v"),
+        ("w = A' @ v", "w = A.T @ v", "A.T"),
+        ("w = inv(eye(20000))", "w = solve(A, v)", "solve(A, v)"),
+    ];
+    let config = |text: &str| {
+        format!(
+            "max_iterations = 1\nmethod.name = 'fbf-linesearch'\n[[problem]]\nkind = 'formula'\ndim = 1\noperator = 'z'
+            init = \"A = eye(3); B = A; u = ones(3); v = u; a = 1; b = 2; {text}\""
+        )
+    };
+    for (wrong, mended, advice) in cases {
+        assert_refused(&config(wrong), "7:", advice);
+        Folder::new().sweep(config(mended));
+    }
+}
