@@ -1,12 +1,18 @@
 """The configs in `configs/literature`, on the data of their papers' NumPy generators."""
 
+import itertools
 import re
 import tomllib
 
 import numpy as np
+import osqp
 import pytest
 import scipy.linalg
+import scipy.optimize
 from conftest import CHECKOUT, run
+from scipy.sparse import csc_matrix
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import Lasso
 
 
 def experiment(number, index=0, start=None, **data):
@@ -166,3 +172,62 @@ def test_13_bilinear_game():
     # In NumPy too, moving the start by 1e-12 gives anything from 650 to 1130.
     assert is_of_size(runs["iterations"][0], 777, 2)
     assert [runs["residual"][1]] == near(7.09363720487e-6)
+
+
+def last_points(config, iterations):
+    keys = {"tolerances": [], "seeds": 1, "max_iterations": iterations, "save_points": True}
+    return list(run(**config | keys).points.values())
+
+
+@pytest.mark.parametrize("iterations", [1, 10, 100])
+def test_27_osqp(iterations):
+    random = np.random.default_rng(27)
+    half = random.normal(size=(20, 20))
+    Q, c, A = half @ half.T, random.normal(size=20), random.normal(size=(30, 20))
+    lower, upper = -random.uniform(0.1, 1, 30), random.uniform(0.1, 1, 30)
+    config = experiment(27, Q=Q, c=c, A=A, l=lower, u=upper)
+    config["problems"]["params"] = {"n": 20}
+    grid = itertools.product([1, 1.6], [0.1, 1])
+    for point, (alpha, rho) in zip(last_points(config, iterations), grid, strict=True):
+        solver = osqp.OSQP()
+        plain = {"scaling": 0, "adaptive_rho": 0, "polishing": False, "check_termination": 0}
+        settings = {"alpha": alpha, "rho": rho, "sigma": 1e-6, "max_iter": iterations, **plain}
+        solver.setup(csc_matrix(Q), c, csc_matrix(A), lower, upper, verbose=False, **settings)
+        theirs = solver.solve(raise_error=False)
+        np.testing.assert_allclose(point, np.concatenate([theirs.x, theirs.y]), rtol=0, atol=1e-10)
+
+
+def test_28_obstacle():
+    n = 199
+    t = np.arange(1, n + 1) / (n + 1)
+    K = (n + 1) ** 2 * (2 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1))
+    obstacle = np.where(t < 0.5, 0.3 - 12 * (t - 0.25) ** 2, 0.15 - 10 * (t - 0.75) ** 2)
+    config = experiment(28)
+    for point, step in zip(last_points(config, 60), [1e-4, 1e-3, 1e-2], strict=True):
+        v = np.zeros(n)
+        for _ in range(60):
+            x = np.linalg.solve(np.eye(n) + step * K, v - 2 * step)
+            z = np.maximum(2 * x - v, obstacle)
+            v += z - x
+        np.testing.assert_allclose(point, z, rtol=0, atol=1e-12)
+    # With w = u − ψ and K = RᵀR, it is a least-squares problem in w ≥ 0.
+    R = np.linalg.cholesky(K).T
+    gap, _ = scipy.optimize.nnls(R, np.linalg.solve(R.T, -2 - K @ obstacle), maxiter=10 * n)
+    np.testing.assert_allclose(last_points(config, 3000)[1], obstacle + gap, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("density", [1, 0.05])
+def test_29_coordinate_descent(density):
+    random = np.random.default_rng(29)
+    X = random.normal(size=(200, 8000)) * (random.random((200, 8000)) < density)
+    X[0] += ~X.any(axis=0)
+    b = random.normal(size=200)
+    config = experiment(29, X=X, b=b)
+    point = last_points(config | {"methods": config["methods"][0]}, 5)[0]
+    # scikit-learn divides the squares by the number of samples.
+    weight = np.abs(X.T @ b).max() / 10 / 200
+    theirs = Lasso(weight, fit_intercept=False, max_iter=5, tol=0)
+    with pytest.warns(ConvergenceWarning):
+        theirs.fit(X, b)
+    assert np.count_nonzero(point) > 100
+    np.testing.assert_allclose(point, theirs.coef_, rtol=0, atol=1e-11)

@@ -191,13 +191,15 @@ fn a_tie_is_no_change_and_a_slight_lead_is_called_so() {
 }
 
 /// The configs whose winner is not clear, with the readings that show it, and why that is right.
-const CONTESTED: [(&str, &[&str]); 5] = [
+const CONTESTED: [(&str, &[&str]); 6] = [
     // It has two problems, and another method is best on each.
     ("07-flexible-anchoring", &["resamples"]),
     // The same; and the Hamiltonian method's products with the Jacobian are free in the paper's budget.
     ("17-double-step-size", &["all calls", "resamples"]),
     // As 07; and the paper's metric is the change of the iterates, which is no residual.
     ("08-fast-krasnoselskii-mann", &["by the residual", "resamples"]),
+    // The residual weighs the rough part of the error, which small steps damp, and the distance the smooth part.
+    ("28-obstacle", &["by the residual"]),
     // The primal-dual methods are best where they apply, and do not apply everywhere.
     ("suite", &["that both support"]),
     // The same; and once they are restarted, four accelerated methods are about equal.
