@@ -1,6 +1,7 @@
 //! The benchmarks. Each figure is a ratio of two measurements that are taken in turns, as the
 //! speed of a shared machine drifts.
 
+mod coordinates;
 mod fused;
 mod harness;
 mod iteration;
@@ -26,12 +27,13 @@ const HEADER: &str = "| First against second | First | Second | Ratio | Target |
 
 type Section = fn(&Harness) -> Result<Vec<Row>>;
 
-const SECTIONS: [(&str, Section); 12] = [
+const SECTIONS: [(&str, Section); 13] = [
     ("scripts", scripts::against_scripts),
     ("iteration", iteration::against_baselines),
     ("timing", iteration::timing),
     ("formulas", iteration::formulas),
     ("typed", typed::against_built_ins),
+    ("coordinates", coordinates::passes),
     ("python", package::overheads),
     ("products", matrices::products),
     ("files", matrices::files),
