@@ -23,7 +23,7 @@ const TOO_LARGE: &str = "is too large to factorise in this machine's memory";
 
 enum Factors {
     Dense(PartialPivLu<f64>),
-    Sparse(SymbolicLu<usize>, NumericLu<usize, f64>),
+    Sparse(Box<SymbolicLu<usize>>, NumericLu<usize, f64>),
 }
 
 /// Lends `work` a space that is kept for each thread, so that a step allocates nothing.
@@ -67,7 +67,7 @@ impl Factors {
             MemStack::new(&mut space),
             Default::default(),
         )?;
-        Ok(Self::Sparse(symbolic, numeric))
+        Ok(Self::Sparse(symbolic.into(), numeric))
     }
 
     fn new(matrix: &ConstantMatrix) -> Result<Self, &'static str> {
@@ -118,30 +118,57 @@ impl Factors {
         }
     }
 
-    /// An estimate of the condition number once rows and columns are scaled to entries of at most 1,
-    /// as their units make no system harder. One step of inverse iteration finds a null vector.
+    /// An estimate of the condition number. One step of inverse iteration finds a null vector.
     fn condition(&self, matrix: &ConstantMatrix) -> f64 {
         let (order, _) = matrix.shape();
-        let entries =
-            || matrix.entries().iter().map(|&(i, j, value)| (i as usize, j as usize, value.abs()));
-        let mut rows = vec![0.0f64; order];
-        entries().for_each(|(i, _, size)| rows[i] = rows[i].max(size));
-        let mut columns = vec![0.0f64; order];
-        entries().for_each(|(i, j, size)| columns[j] = columns[j].max(size / rows[i]));
         let mut row_sums = vec![0.0; order];
-        entries().for_each(|(i, j, size)| row_sums[i] += size / rows[i] / columns[j]);
-
-        let scale = |v: &mut [f64], by: &[f64]| v.iter_mut().zip(by).for_each(|(v, by)| *v *= by);
+        for &(i, _, value) in matrix.entries() {
+            row_sums[i as usize] += value.abs();
+        }
         let mut v = Random::for_instance(u64::MAX).direction(order);
         let mut growth = 1.0;
-        for (is_transposed, before, after) in [(false, &rows, &columns), (true, &columns, &rows)] {
+        for is_transposed in [false, true] {
             v.iter_mut().for_each(|entry| *entry /= growth);
-            scale(&mut v, before);
             self.solve(is_transposed, &mut v);
-            scale(&mut v, after);
             growth = norm(&v);
         }
         growth * row_sums.into_iter().fold(0.0, f64::max)
+    }
+}
+
+/// A matrix whose rows and columns are divided until their largest entries are near 1, so that their
+/// units mislead neither the pivoting nor the test for singularity.
+struct Scaled {
+    matrix: ConstantMatrix,
+    rows: Vec<f64>,
+    columns: Vec<f64>,
+}
+
+/// For each line, the power of 2 nearest to its largest entry. Dividing by it rounds nothing.
+fn units(order: usize, entries: impl Iterator<Item = (u32, f64)>) -> Vec<f64> {
+    let mut largest = vec![f64::MIN_POSITIVE; order];
+    for (line, value) in entries {
+        largest[line as usize] = largest[line as usize].max(value.abs());
+    }
+    largest.iter().map(|size| 2f64.powi(size.log2().round().min(1023.0) as i32)).collect()
+}
+
+impl Scaled {
+    fn new(matrix: &ConstantMatrix) -> Self {
+        let (order, _) = matrix.shape();
+        let mut entries = matrix.entries().to_vec();
+        let rows = units(order, entries.iter().map(|&(i, _, value)| (i, value)));
+        entries.iter_mut().for_each(|(i, _, value)| *value /= rows[*i as usize]);
+        let columns = units(order, entries.iter().map(|&(_, j, value)| (j, value)));
+        entries.iter_mut().for_each(|(_, j, value)| *value /= columns[*j as usize]);
+        Self { matrix: ConstantMatrix::new(order, order, entries), rows, columns }
+    }
+}
+
+/// Divides each of the vectors that lie end to end in `values`.
+fn divide(values: &mut [f64], units: &[f64]) {
+    for vector in values.chunks_exact_mut(units.len()) {
+        vector.iter_mut().zip(units).for_each(|(entry, unit)| *entry /= unit);
     }
 }
 
@@ -149,11 +176,14 @@ pub(super) fn invert(matrix: &ConstantMatrix) -> Result<Inverse, String> {
     if matrix.entries().iter().any(|entry| !entry.2.is_finite()) {
         return Err("has entries that are not finite".into());
     }
-    let factors = Factors::new(matrix)?;
-    match factors.condition(matrix) {
-        condition if condition <= WORST_CONDITION => {
-            Ok(Arc::new(move |values| factors.solve(false, values)))
-        }
+    let Scaled { matrix, rows, columns } = Scaled::new(matrix);
+    let factors = Factors::new(&matrix)?;
+    match factors.condition(&matrix) {
+        condition if condition <= WORST_CONDITION => Ok(Arc::new(move |values| {
+            divide(values, &rows);
+            factors.solve(false, values);
+            divide(values, &columns);
+        })),
         condition if condition.is_finite() => {
             Err(format!("{SINGULAR} up to rounding: its condition number is about {condition:.0e}"))
         }

@@ -87,3 +87,12 @@ fn each_solve_of_an_iteration_counts() {
     (0..2).for_each(|_| solver.step(&mut oracle));
     assert_eq!((solver.point(), oracle.solves()), (&[0.375; 3][..], 5));
 }
+
+#[test]
+fn the_units_of_a_row_do_not_mislead_the_pivoting() {
+    assert_eq!(evaluate("solve([[2, 2e20], [1, 1]], [2e20, 2])", 0).unwrap(), [1.0, 1.0]);
+    let text = format!(
+        "n = 60; {LAPLACIAN}; A = K + 1e20*outer(eye(n)[0, :], eye(n)[1, :]); solve(A, A @ ones(n))"
+    );
+    assert!(kernels::distance(&evaluate(&text, 0).unwrap(), &[1.0; 60]) < 1e-11);
+}
