@@ -19,6 +19,7 @@ pub struct Oracle<'a> {
     pub(crate) lipschitz: Option<f64>,
     pub(crate) sampling: Sampling,
     pub(crate) algebra: Option<Algebra>,
+    pub(crate) set_up_seconds: f64,
     saddle: Option<&'a dyn Saddle>,
     sum: Option<&'a dyn FiniteSum>,
     pub(crate) has_fused_step: bool,
@@ -45,6 +46,7 @@ impl<'a> Oracle<'a> {
             lipschitz: problem.lipschitz(),
             sampling: Sampling::Uniform,
             algebra: None,
+            set_up_seconds: 0.0,
             saddle: problem.saddle(),
             sum: problem.finite_sum(),
             has_fused_step: problem.has_fused_step(),
@@ -74,6 +76,12 @@ impl<'a> Oracle<'a> {
     #[doc(hidden)]
     pub fn with_algebra(self, algebra: Algebra) -> Self {
         Self { algebra: Some(algebra), ..self }
+    }
+
+    /// For a driver: the time of the factorisations that a formula made before its first step.
+    #[doc(hidden)]
+    pub fn set_up_seconds(&self) -> f64 {
+        self.set_up_seconds
     }
 
     /// Adds fresh normal noise with this `deviation` to every entry of `F`, of a block and of a component.

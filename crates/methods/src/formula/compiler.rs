@@ -3,7 +3,7 @@
 use super::code::*;
 use super::delicate::Delicate;
 use super::emitter::{Emitter, Mode};
-use super::matrix::{Algebra, Constant, ConstantMatrix, MAX_LEN, fits_in_memory};
+use super::matrix::{Algebra, Constant, ConstantMatrix, Inverse, MAX_LEN, fits_in_memory};
 use super::syntax::{Mistake, mistake};
 use crate::{FnProblem, Oracle, Problem, Random};
 use std::collections::{BTreeMap, BTreeSet};
@@ -135,6 +135,8 @@ pub(super) struct Compiler<'a, 'o, 'p> {
     /// Set where a method never calls `∇h`, to the curvature of an `h` that `prox_f` then covers.
     pub folded_curvature: Option<f64>,
     pub delicate: Delicate<'a>,
+    /// Those whose factorisation has been charged to the oracle.
+    pub inverses: Vec<Inverse>,
 }
 
 impl<'a, 'o, 'p> Compiler<'a, 'o, 'p> {
@@ -160,6 +162,7 @@ impl<'a, 'o, 'p> Compiler<'a, 'o, 'p> {
             is_init: true,
             folded_curvature: None,
             delicate: Delicate::default(),
+            inverses: Vec::new(),
         }
     }
 

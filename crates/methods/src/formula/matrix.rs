@@ -44,6 +44,8 @@ pub struct Factorisations {
     pub invert: fn(&ConstantMatrix) -> Result<Inverse, String>,
     /// The `Q` of the QR factorisation whose `R` has a positive diagonal, column by column.
     pub orthonormalise: fn(&ConstantMatrix) -> Vec<f64>,
+    /// Does some work, and gives the seconds that it took.
+    pub time: fn(&mut dyn FnMut()) -> f64,
 }
 
 /// The matrix routines that formulas borrow from a crate that has them.
@@ -81,7 +83,7 @@ pub struct ConstantMatrix {
     assembled: OnceLock<Arc<dyn LinearOperator>>,
     /// The rows, and the columns.
     lines: [OnceLock<Arc<Lines>>; 2],
-    inverse: OnceLock<Result<Inverse, String>>,
+    inverse: OnceLock<Result<(Inverse, f64), String>>,
 }
 
 /// Whether `count` items of `bytes` each can be allocated, where a failure would end the process.
@@ -161,9 +163,14 @@ impl ConstantMatrix {
         self.lines[1].get_or_init(|| Lines::new(self.columns, self.rows, entries).into()).clone()
     }
 
-    /// It is factorised once.
-    pub(super) fn inverse(&self, factorisations: Factorisations) -> Result<Inverse, String> {
-        self.inverse.get_or_init(|| (factorisations.invert)(self)).clone()
+    /// It is factorised once. The number is the seconds that this took.
+    pub(super) fn inverse(&self, routines: Factorisations) -> Result<(Inverse, f64), String> {
+        let factorise = || {
+            let mut inverse = Err(String::new());
+            let seconds = (routines.time)(&mut || inverse = (routines.invert)(self));
+            Ok((inverse?, seconds))
+        };
+        self.inverse.get_or_init(factorise).clone()
     }
 
     /// `entry` is called row by row.

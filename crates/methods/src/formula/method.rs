@@ -273,7 +273,6 @@ impl Formula {
         let calls = |names: &[&str]| names.iter().any(|name| parsed.called().contains(name));
         let mut constants = BTreeMap::new();
         let mut makes_declared_call = false;
-        let mut factorises = false;
         for (_, foreign) in self.foreign(&parsed) {
             let name = foreign.name;
             if foreign.is_call {
@@ -282,15 +281,9 @@ impl Formula {
                 setup
                     .require(is_declared || foreign.has_default(), &format!("the call `{name}`"))?;
                 makes_declared_call |= is_declared;
-                factorises |= !is_declared && ["solve", "inv"].contains(&name);
             } else {
                 constants.insert(name.to_string(), setup.declared_constant(name)?);
             }
-        }
-        if factorises {
-            setup.note(
-                "its matrices are factorised once, in the set-up, which `seconds` leaves out",
-            );
         }
         // A problem's own `mu`, say, wins over the built-in one.
         let is_free = |name: &str| {

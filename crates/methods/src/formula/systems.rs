@@ -11,18 +11,6 @@ fn from_columns(rows: usize, columns: usize, values: &[f64]) -> Result<ConstantM
     ConstantMatrix::from_fn(rows, columns, |i, j| values[j * rows + i])
 }
 
-fn solved(inverse: &Inverse, right: &ConstantMatrix) -> Result<ConstantMatrix, String> {
-    let (rows, columns) = right.shape();
-    check_entries(rows.saturating_mul(columns))
-        .map_err(|cause| format!("{cause}; `solve(A, v)` with a vector needs no such matrix"))?;
-    let mut values = vec![0.0; rows * columns];
-    for &(i, j, value) in right.entries() {
-        values[j as usize * rows + i as usize] = value;
-    }
-    inverse(&mut values);
-    from_columns(rows, columns, &values)
-}
-
 impl<'a> Compiler<'a, '_, '_> {
     fn factorisations(&self, at: usize) -> Checked<Factorisations> {
         let missing = "factorisations need the `Algebra` of monobench-problems";
@@ -39,7 +27,7 @@ impl<'a> Compiler<'a, '_, '_> {
         }
     }
 
-    fn inverse(&self, at: usize, name: &str, sum: &MatrixSum) -> Checked<Inverse> {
+    fn inverse(&mut self, at: usize, name: &str, sum: &MatrixSum) -> Checked<Inverse> {
         let factorisations = self.factorisations(at)?;
         if !self.is_known(sum) && !self.is_checking() {
             return mistake(
@@ -53,8 +41,27 @@ impl<'a> Compiler<'a, '_, '_> {
         if matrix.rows == 0 {
             return Ok(Arc::new(|_| {}));
         }
-        let inverse = matrix.inverse(factorisations);
-        located(at, inverse.map_err(|cause| format!("the matrix in `{name}` {cause}")))
+        let named = |cause| format!("the matrix in `{name}` {cause}");
+        let (inverse, seconds) = located(at, matrix.inverse(factorisations).map_err(named))?;
+        // Runs share the factors of a problem's matrix, and each pays as if it had made them.
+        if !self.inverses.iter().any(|paid| Arc::ptr_eq(paid, &inverse)) {
+            self.inverses.push(inverse.clone());
+            self.out.oracle.set_up_seconds += seconds;
+        }
+        Ok(inverse)
+    }
+
+    fn solved(&mut self, at: usize, inverse: &Inverse, right: &ConstantMatrix) -> Checked<Typed> {
+        let (rows, columns) = right.shape();
+        let advised = |cause| format!("{cause}; `solve(A, v)` with a vector needs no such matrix");
+        located(at, check_entries(rows.saturating_mul(columns)).map_err(advised))?;
+        let mut values = vec![0.0; rows * columns];
+        for &(i, j, value) in right.entries() {
+            values[j as usize * rows + i as usize] = value;
+        }
+        let seconds = (self.factorisations(at)?.time)(&mut || inverse(&mut values));
+        self.out.oracle.set_up_seconds += seconds;
+        Ok(located(at, from_columns(rows, columns, &values))?.into())
     }
 
     fn solve(&mut self, at: usize, matrix: &Expr<'a>, right: &Expr<'a>) -> Checked<Typed> {
@@ -82,7 +89,8 @@ impl<'a> Compiler<'a, '_, '_> {
                 self.out.write(height, Operation::Solve(inverse, vector)).into()
             }
             Typed::Matrix(other) => {
-                located(at, solved(&inverse, &*self.known_matrix(right.at, &other)?))?.into()
+                let right = self.known_matrix(right.at, &other)?;
+                self.solved(at, &inverse, &right)?
             }
             other => other,
         })
@@ -99,7 +107,8 @@ impl<'a> Compiler<'a, '_, '_> {
             ("inv", [matrix]) => {
                 let sum = self.square_matrix(name, matrix)?;
                 let identity = ConstantMatrix::diagonal(&vec![1.0; sum.shape.0]);
-                located(at, solved(&self.inverse(at, name, &sum)?, &identity))?.into()
+                let inverse = self.inverse(at, name, &sum)?;
+                self.solved(at, &inverse, &identity)?
             }
             // The Q of a matrix of normal draws is uniform among the orthogonal ones.
             ("orthogonal", [order]) => {

@@ -36,5 +36,10 @@ pub fn algebra() -> Algebra {
     .with_factorisations(Factorisations {
         invert: factors::invert,
         orthonormalise: factors::orthonormalise,
+        time: |work| {
+            let began = std::time::Instant::now();
+            work();
+            began.elapsed().as_secs_f64()
+        },
     })
 }

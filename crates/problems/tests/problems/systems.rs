@@ -96,3 +96,27 @@ fn the_units_of_a_row_do_not_mislead_the_pivoting() {
     );
     assert!(kernels::distance(&evaluate(&text, 0).unwrap(), &[1.0; 60]) < 1e-11);
 }
+
+#[test]
+fn a_method_is_charged_once_for_each_factorisation() {
+    let counting = Factorisations {
+        invert: |_| Ok(std::sync::Arc::new(|_| {})),
+        orthonormalise: |_| Vec::new(),
+        time: |work| {
+            work();
+            1.0
+        },
+    };
+    let charged = |update: &str| {
+        let mut formula = Formula::new("A = eye(2); B = 2*eye(2)", update);
+        formula.algebra = Some(algebra().with_factorisations(counting));
+        let problem = typed(&[("dim", "2"), ("operator", "z")]).unwrap().problem;
+        let mut oracle = Oracle::new(&*problem);
+        formula.compile("own").unwrap().start(&Settings::new(), &mut oracle, &[1.0; 2]).unwrap();
+        oracle.set_up_seconds()
+    };
+    assert_eq!(charged("z = A @ z"), 0.0);
+    assert_eq!(charged("z = solve(A, z) + solve(A, F(z))"), 1.0);
+    assert_eq!(charged("z = solve(A, z) + solve(B, F(z))"), 2.0);
+    assert_eq!(charged("z = inv(A) @ z"), 2.0);
+}

@@ -47,10 +47,10 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    /// Unless it `may_copy` the solver, it times every step directly.
-    pub fn new(may_copy: bool) -> Self {
+    /// Unless it `may_copy` the solver, it times every step directly. It starts at `set_up` seconds.
+    pub fn new(may_copy: bool, set_up: f64) -> Self {
         let next_review = if may_copy { 0 } else { u64::MAX };
-        Self { settled: 0.0, rate: None, work_settled: 0, reviewed: (0, 0.0), next_review }
+        Self { settled: set_up, rate: None, work_settled: 0, reviewed: (0, set_up), next_review }
     }
 
     /// Does the step that follows `steps` others. If it takes a value of `F` from `meter`, it is
