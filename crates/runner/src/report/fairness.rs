@@ -2,7 +2,7 @@
 
 use super::causes::{Causes, Remark};
 use crate::cost::Cost;
-use crate::score::{Contest, Edge, Ranking, Results, Starvation};
+use crate::score::{Contest, Edge, Entrant, Ranking, Results, Starvation};
 use crate::words::{counted, listed, rounded};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -68,8 +68,10 @@ fn about_unranked(contest: &Contest) -> Vec<String> {
     {
         let (cause, fair) = match entrant.unpaid(results) {
             Some(unpaid) => {
-                let is_paid_by_all =
-                    |cost: &Cost| contest.entrants.iter().all(|entrant| entrant.pays(cost));
+                let is_paid_by_all = |cost: &Cost| {
+                    let is_alike = |other: &Entrant| other.has_solves() == entrant.has_solves();
+                    contest.entrants.iter().all(|other| other.pays(cost) && is_alike(other))
+                };
                 let fair =
                     [Cost::RESOLVENT_CALLS, Cost::OPERATOR_CALLS].into_iter().find(is_paid_by_all);
                 (

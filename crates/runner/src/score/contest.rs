@@ -130,7 +130,7 @@ impl<'a> Contest<'a> {
         let finished = instances.len();
         instances
             .retain(|instance| (0..entrants.len()).any(|entrant| instance.is_supported(entrant)));
-        let is_level = results.is_timed() || entrants.iter().all(Entrant::has_solves);
+        let is_level = results.charges_solves() || entrants.iter().all(Entrant::has_solves);
         let is_ranked = entrants
             .iter()
             .map(|entrant| (is_level || !entrant.has_solves()) && entrant.unpaid(results).is_none())

@@ -309,6 +309,15 @@ impl Results {
         }
     }
 
+    /// Whether a method pays for the linear systems that it solves.
+    pub fn charges_solves(&self) -> bool {
+        let unit = match self.goals[0] {
+            Goal::Tolerance { .. } => self.cost.clone(),
+            Goal::Budget => budget_unit(&self.sweep.all_limits()),
+        };
+        self.is_timed() || unit.counts().contains(&"solves")
+    }
+
     /// Whether all times are from one machine and occasion, and all methods of one language.
     pub(super) fn has_comparable_times(&self) -> bool {
         let timed = self.finished().filter(|run| run.result.last.is_some());

@@ -27,6 +27,7 @@ mod slurm;
 mod stochastic;
 mod store;
 mod support;
+mod systems;
 mod tables;
 mod tuning;
 mod verdicts;
