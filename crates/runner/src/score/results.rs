@@ -1,6 +1,6 @@
 //! A sweep's stored runs, grouped by problem and method.
 
-use super::course::Course;
+use super::course::{Course, is_extra_work};
 use super::finish::{Finish, significant};
 use super::goal::{Goal, budget_in, budget_unit, tightest_count};
 use super::rates::Rate;
@@ -164,7 +164,17 @@ fn usual_cost(groups: &[Group], is_sampled: bool) -> Cost {
             .peekable();
         spendings.peek().is_none() || spendings.any(|(_, last, _)| last > 0.0)
     };
-    [on_operator, Cost::RESOLVENT_CALLS].into_iter().find(is_paid).unwrap_or(Cost::ITERATIONS)
+    let usual = [on_operator, Cost::RESOLVENT_CALLS].into_iter().find(is_paid);
+    usual.or_else(|| declared_calls(groups)).unwrap_or(Cost::ITERATIONS)
+}
+
+/// The sum of the declared calls that some run made.
+fn declared_calls(groups: &[Group]) -> Option<Cost> {
+    let ends = groups.iter().flat_map(Group::results).flat_map(|result| &result.last);
+    let spent = ends.flat_map(|last| last.effort.named()).filter(|(_, spent)| *spent > 0.0);
+    let mut counts = BTreeSet::from_iter(spent.map(|(count, _)| count));
+    counts.retain(|count| is_extra_work(count) && *count != "solves");
+    Cost::parse(&Vec::from_iter(counts).join(" + ")).ok()
 }
 
 pub(crate) struct Results {

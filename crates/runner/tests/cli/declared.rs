@@ -243,3 +243,18 @@ fn a_problem_that_declares_calls_needs_no_operator() {
         "needs an `operator`, and the problem has none; use `distance`",
     );
 }
+
+#[test]
+fn without_calls_of_f_and_j_the_declared_calls_are_the_cost() {
+    let config = "tolerances = 1e-6
+        metric = 'distance'
+        problem = { kind = 'formula', dim = 1, solution = [1], calls = { 'pull(v)' = 'v - 1' } }
+        [[method]]
+        name = 'plain'
+        update = 'z = z - pull(z)/2'
+        [[method]]
+        name = 'wasteful'
+        update = 'z = z - pull(z)/4; z = z - pull(z)/4; z = z - pull(z)/4'";
+    let printed = Folder::new().write("c.toml", config).exits(0, "run c.toml");
+    assert_has(&(printed.out + &printed.err), "1e-6: plain, solving");
+}
