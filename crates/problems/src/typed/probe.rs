@@ -177,6 +177,7 @@ pub(super) fn probe(
 fn monotonicity_of_m(problem: &dyn Problem) -> f64 {
     let mut random = Random::for_instance(u64::MAX);
     let primal_dim = primal_dim(problem);
+    let is_game = problem.saddle().is_some_and(|saddle| !saddle.is_bilinear());
     let at_scale = |scale: f64| {
         let [u, v] = [(); 2].map(|()| {
             Vec::from_iter(random.normals(problem.dim()).iter().map(|entry| scale * entry))
@@ -193,6 +194,8 @@ fn monotonicity_of_m(problem: &dyn Problem) -> f64 {
         };
         match inner(problem.dim()) {
             negative if negative < 0.0 => negative,
+            // The resolvent of a general game may mix the blocks, and then says nothing of one.
+            _ if is_game && inner(primal_dim) < 0.0 => 0.0,
             _ => inner(primal_dim) / distance(&j_u[..primal_dim], &j_v[..primal_dim]).powi(2),
         }
     };

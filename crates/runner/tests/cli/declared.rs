@@ -258,3 +258,18 @@ fn without_calls_of_f_and_j_the_declared_calls_are_the_cost() {
     let printed = Folder::new().write("c.toml", config).exits(0, "run c.toml");
     assert_has(&(printed.out + &printed.err), "1e-6: plain, solving");
 }
+
+#[test]
+fn a_set_across_both_blocks_is_monotone() {
+    let config = "max_iterations = 1
+        method.name = 'eg'
+        [[problem]]
+        kind = 'formula'
+        dim = 3
+        primal_dim = 1
+        operator = 'z'
+        lipschitz = 1
+        simplices = [2, 1]";
+    let printed = Folder::new().write("c.toml", config).exits(0, "run c.toml").err;
+    assert!(!printed.contains("not monotone"), "{printed}");
+}
