@@ -4,7 +4,7 @@ use super::columns;
 use super::counts::{KnownCounts, check_counters};
 use super::figure::{self, Figure};
 use super::item::{Item, Table};
-use super::limits::{MAX_COUNT, MAX_RUNS, MAX_SEED, TOP_KEYS};
+use super::limits::{BUDGET_KEYS, MAX_COUNT, MAX_RUNS, MAX_SEED, TOP_KEYS};
 use super::method::{self, MethodSpec};
 use super::metrics::Measures;
 use super::offers::Offers;
@@ -183,6 +183,12 @@ impl Contents {
         let measures =
             mistakes.pass(measures.inspect_err(|_| mistakes.lose("metrics"))).unwrap_or_default();
         let counts = KnownCounts::new(&methods, &offers);
+        if !budgets.is_empty() && budgets.iter().all(|budget| !budget.items.is_empty()) {
+            let is_budget = |item: &&Item| BUDGET_KEYS.iter().any(|key| names::same(key, item.key));
+            for item in top.items.iter().filter(is_budget) {
+                item.remark_idle("a problem that has no budget of its own");
+            }
+        }
         let mut rules = Rules::read(&mut top, &measures, &counts);
         let own_limits = Vec::from_iter(
             budgets.into_iter().map(|mut budget| rules::limits(&mut budget, &counts)),

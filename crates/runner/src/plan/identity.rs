@@ -1,6 +1,7 @@
 //! What makes two problems, two methods or two sets of rules the same.
 
 use crate::config::{Config, Definition, MethodSpec, ProblemSpec, Start, Variant};
+use crate::limit::Limit;
 use crate::registry::Origin;
 use crate::store::{Protocol, Subject, digest};
 use monobench_methods::{Formula, Param, Settings, Value};
@@ -120,7 +121,10 @@ pub(super) fn method(spec: &MethodSpec) -> Subject {
     }
 }
 
-pub(super) fn protocol(Config { rules, source, .. }: &Config) -> anyhow::Result<Protocol> {
+pub(super) fn protocol(
+    Config { rules, source, .. }: &Config,
+    limits: &[Limit],
+) -> anyhow::Result<Protocol> {
     let start = match &rules.start {
         Start::Given(Value::Rows(rows)) => json!({ "given": rows.concat() }),
         Start::Given(Value::Text(formula)) => json!({ "formula": formula }),
@@ -157,6 +161,6 @@ pub(super) fn protocol(Config { rules, source, .. }: &Config) -> anyhow::Result<
             .collect(),
         save_points: rules.save_points,
         wishes: rules.wishes.clone(),
-        ..Protocol::with_limits(&rules.limits)
+        ..Protocol::with_limits(limits)
     })
 }

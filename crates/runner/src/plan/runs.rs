@@ -56,10 +56,13 @@ impl Plan {
             .map(|(spec, data)| identity::problem(spec, data, &config))
             .collect();
         let methods: Vec<_> = config.methods.iter().map(identity::method).collect();
-        let protocol = identity::protocol(&config)?;
-        let rules = digest(&serde_json::to_vec(&protocol)?);
+        let protocol = identity::protocol(&config, &config.rules.limits)?;
+        let with_budget = digest(&serde_json::to_vec(&protocol)?);
+        let without_budget = digest(&serde_json::to_vec(&identity::protocol(&config, &[])?)?);
         let mut runs = Vec::new();
         for (problem, on) in problems.iter().enumerate() {
+            // A problem's own budget is part of its identity.
+            let rules = if on.limits.is_empty() { &with_budget } else { &without_budget };
             for (method, by) in methods.iter().enumerate() {
                 runs.extend(config.seeds.iter().map(|&seed| {
                     let key = digest(

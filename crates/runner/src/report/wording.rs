@@ -37,6 +37,9 @@ pub(super) fn phrase(results: &Results, goal: Goal) -> String {
             },
             if protocol.relative { " of its first value" } else { "" }
         ),
+        Goal::Budget if results.sweep.problems.iter().any(|problem| !problem.limits.is_empty()) => {
+            format!("{} after each problem's budget", protocol.metric)
+        }
         Goal::Budget => format!("{} after the whole budget", protocol.metric),
     }
 }

@@ -98,6 +98,13 @@ fn a_problem_can_have_its_own_budget() {
     );
     // The stored runs are those of the old budget.
     assert_eq!(column(&folder.sweep(config.replace("60", "40")), "iterations"), ["10", "20", "3"]);
+    folder.write("c.toml", config).exits(0, "run c.toml --out again");
+    let longer =
+        folder.write("c.toml", config.replace("10", "11")).exits(0, "run c.toml --out again");
+    assert_has(&longer.err, "3 runs, 2 stored");
+    let idle = config.replacen("'rotation'", "'rotation'\nmax_iterations = 2", 1);
+    let warned = folder.write("c.toml", idle).exits(0, "run c.toml --out again").err;
+    assert_has(&warned, "`max_iterations` has no effect without a problem that has no budget");
     assert_refused(
         &config.replace("resolvent_", "resolvnt_"),
         "13:",
