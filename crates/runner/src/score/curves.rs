@@ -104,15 +104,22 @@ impl Curve {
     }
 
     /// With the value at the start in front, at no cost, if every run has one.
-    pub fn with_start(mut self, records: &[Record], metric: &str, center: Center) -> Self {
+    pub fn with_start(
+        mut self,
+        records: &[Record],
+        metric: &str,
+        x: &Cost,
+        center: Center,
+    ) -> Self {
         let traced = records.iter().filter(|record| record.trace.curve(metric).is_some());
         let values: Vec<f64> =
             traced.map(|record| record.initial(metric)).collect::<Option<_>>().unwrap_or_default();
         let Some(value) = middle(center, &values) else { return self };
-        self.points.insert(0, (0.0, value));
+        let at = x.of(|_| 0.0);
+        self.points.insert(0, (at, value));
         if !self.band.is_empty() {
             let extreme = |pick| values.iter().copied().fold(value, pick);
-            self.band.insert(0, (0.0, extreme(f64::min as fn(_, _) -> _), extreme(f64::max)));
+            self.band.insert(0, (at, extreme(f64::min as fn(_, _) -> _), extreme(f64::max)));
         }
         self
     }

@@ -257,9 +257,41 @@ fn a_solution_is_drawn_against_its_index_or_a_vector() {
     assert_eq!(whole("solution", "half"), [[0.0, 4.0], [1.0, 2.0], [2.0, -1.0]]);
     assert_eq!(whole("own", "Solution"), [[1.0, 4.0], [2.0, -2.0], [3.0, 8.0]]);
     assert_eq!(whole("own", "roof"), [[1.0, 9.0], [3.0, 9.0]]);
+    let astray =
+        "[{ name = 'half', update = 'z = z - F(z)/2' }, { name = 'far', update = 'z = 1e4*F(z)' }]";
+    let astray = drawn(&config.replace("{ name = 'half', update = 'z = z - F(z)/2' }", astray));
+    assert_has(
+        &astray.read("again/figures/solution.txt"),
+        "times as large as the best, has no line",
+    );
+    assert!(!astray.read("again/figures/solution.svg").contains("0000<"));
     let spike = config.replace("[3, 1, 2]; b = [8, 4, -2]", "arange(5); b = [0, 0, 0, 8, 0]");
     let spike = drawn(&spike.replace("dim = 3", "dim = 5").replace("ones(3)", "ones(5)"));
     assert!(plotted(&spike, "solution", "Solution").iter().any(|point| point[1] > 7.99));
     assert_refused(&config.replace("= 't'", "= 'short'"), "15:", "but x has 3 entries");
     assert_refused(&config.replace("= 'roof'", "= 'rof'"), "15:", "did you mean `roof`");
+}
+
+#[test]
+fn a_method_that_goes_astray_does_not_set_the_grey_scale() {
+    let folder = drawn(
+        "max_iterations = 30
+        start = 'zero'
+        [[problem]]
+        kind = 'formula'
+        init = 'truth = arange(16)/15; bytes = 255*truth'
+        dim = 16
+        operator = 'z - truth'
+        constants = ['truth', 'bytes']
+        [[method]]
+        name = 'step'
+        params.g = [0.5, 2.2]
+        update = 'z = z - g*F(z)'
+        [[figure]]
+        kind = 'image'
+        shape = [4, 4]",
+    );
+    let caption = folder.read("again/figures/image.txt");
+    assert_has(&caption, "The others have one scale, from black at 0 or less to white at 1.000");
+    assert_has(&folder.read("again/figures/image.svg"), "(0 to 255.0)");
 }

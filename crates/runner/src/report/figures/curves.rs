@@ -62,7 +62,11 @@ impl<'a> Sketch<'a> {
         let FigureSpec { center, scale, .. } = *self.order.spec;
         let curve = Curve::new(records, metric, better, &view.x, center)?;
         // A logarithmic axis has no place for it.
-        Some(if scale == Scale::LogLog { curve } else { curve.with_start(records, metric, center) })
+        Some(if scale == Scale::LogLog {
+            curve
+        } else {
+            curve.with_start(records, metric, &view.x, center)
+        })
     }
 
     /// Adds the curves of `strand` as `series`. If panels go by a parameter, `value` is its own.

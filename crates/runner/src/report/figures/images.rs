@@ -61,7 +61,8 @@ fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawin
     let Some((seed, records)) = strands.first_seed(order) else { return Ok(None) };
     let mut data = Vec::new();
     let mut restored = Vec::new();
-    let mut sound = Vec::new();
+    let best = order.best(records.iter().map(|(_, record)| record));
+    let mut of_best = None;
     for (strand, record) in &records {
         for picture in record.scenes.pictures.iter().filter(|picture| picture.wish == spec.shape) {
             match &picture.name {
@@ -69,23 +70,21 @@ fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawin
                 Some(_) => {}
                 None => {
                     restored.push((strand.series(None).label, picture));
-                    sound.extend((!record.result.status.is_broken()).then_some(picture));
+                    if best.is_some_and(|best| std::ptr::eq(best, record)) {
+                        of_best = Greys::of([picture]);
+                    }
                 }
             }
         }
     }
     let Some((_, first)) = restored.first() else { return Ok(None) };
-    // The data set the scale, so that a method that goes astray does not wash out the others. Data
-    // in other units than x would hide it, and get scales of their own.
-    let ranges: Vec<Greys> = sound.iter().filter_map(|picture| Greys::of([*picture])).collect();
+    // The data set the scale. Data in other units than x would hide it, and get scales of their own.
     let own_scale = |picture: &Picture| {
-        Greys::of([picture])
-            .filter(|own| !ranges.is_empty() && !ranges.iter().any(|x| own.shows(*x)))
+        Greys::of([picture]).filter(|own| of_best.is_some_and(|best| !own.shows(best)))
     };
     let alike =
         data.iter().map(|(_, picture)| *picture).filter(|picture| own_scale(picture).is_none());
-    let scale =
-        Greys::of(alike).or_else(|| Greys::of(sound)).unwrap_or(Greys { black: 0.0, white: 1.0 });
+    let scale = Greys::of(alike).or(of_best).unwrap_or(Greys { black: 0.0, white: 1.0 });
     let apart: String = data
         .iter()
         .filter_map(|(name, picture)| {
@@ -99,10 +98,18 @@ fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawin
         (first.reduction > 1)
             .then(|| format!("Each pixel is the mean of {0} × {0} entries.", first.reduction)),
     ];
+    // Pictures on different scales can look alike, so each then states its own.
+    let image = |(mut title, picture): (String, &Picture), greys: Greys| {
+        if !apart.is_empty() {
+            title +=
+                &format!(" ({} to {})", rounded(greys.black.into()), rounded(greys.white.into()));
+        }
+        greys.image(title, picture)
+    };
     let of_data = data
         .into_iter()
-        .map(|(title, picture)| own_scale(picture).unwrap_or(scale).image(title, picture));
-    let of_methods = restored.into_iter().map(|(title, picture)| scale.image(title, picture));
+        .map(|(title, picture)| image((title, picture), own_scale(picture).unwrap_or(scale)));
+    let of_methods = restored.into_iter().map(|titled| image(titled, scale));
     let gallery = Gallery {
         title: order.title(heading),
         caption: order.caption(heading, sentences.into_iter().chain(strands.sentences())),

@@ -16,8 +16,9 @@ pub(super) use cast::values;
 
 use super::causes::Remarks;
 use super::plot::{Chart, Drawing, Panel, Series};
+use crate::metric::Better;
 use crate::presentation::{FigureKind, FigureSpec};
-use crate::score::{Finished, Ranking, Results};
+use crate::score::{Finished, Goal, Ranking, Results};
 use crate::store::{Record, Store};
 use anyhow::Result;
 use layouts::{Layout, View, layouts};
@@ -99,6 +100,15 @@ impl<'a> Order<'a> {
             Plan::new(heading.clone(), move || draw(self, &heading, problem))
         };
         problems.iter().map(plan).collect()
+    }
+
+    /// Of the `records` that did not break down, the one with the best last value. It sets the
+    /// scale of a picture, so that a method that goes astray does not hide the others.
+    fn best<'r>(self, records: impl IntoIterator<Item = &'r Record>) -> Option<&'r Record> {
+        let sign = Better::sign(self.results.sweep.protocol.better());
+        let value = |record: &Record| sign * self.results.value(Goal::Budget, &record.result);
+        let sound = records.into_iter().filter(|record| !record.result.status.is_broken());
+        sound.min_by(|a, b| value(a).total_cmp(&value(b)))
     }
 
     /// A figure for each layout of panels `by` this.

@@ -3,11 +3,18 @@
 use super::strand::Strands;
 use super::{Heading, Order, Plan};
 use crate::report::plot::{Axis, AxisKind, Drawing, Line, Panel, Series, Style};
-use crate::store::Real;
+use crate::store::{Plot, Real, Record};
 use anyhow::Result;
 
 fn line(series: usize, points: &[[Real; 2]]) -> Line {
     Line::new(series, points.iter().map(|[x, y]| (x.0, y.0)).collect())
+}
+
+/// A line is left out if it is this many times as large as the best method's, as it would flatten the others.
+const ASTRAY: f64 = 100.0;
+
+fn size(plot: &Plot) -> f64 {
+    plot.x.iter().chain(&plot.solution).fold(0.0, |size, [_, entry]| entry.0.abs().max(size))
 }
 
 fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawing>> {
@@ -17,15 +24,18 @@ fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawin
     let mut series = Vec::new();
     let mut lines = Vec::new();
     let mut first = None;
+    let plot_of = |record: &'_ Record| -> Option<Plot> {
+        record.scenes.plots.iter().find(|plot| plot.wish == spec.plot).cloned()
+    };
+    let best = order.best(records.iter().map(|(_, record)| record)).and_then(plot_of);
+    let limit = best.map(|best| ASTRAY * size(&best)).filter(|limit| *limit > 0.0);
+    let mut has_strays = false;
     for (strand, record) in &records {
-        let Some(plot) = record.scenes.plots.iter().find(|plot| plot.wish == spec.plot) else {
-            continue;
-        };
-        // A method that goes astray must not flatten the others.
-        lines.push(Line {
-            is_guide: record.result.status.is_broken(),
-            ..line(series.len(), &plot.x)
-        });
+        let Some(plot) = plot_of(record) else { continue };
+        let is_astray =
+            record.result.status.is_broken() || limit.is_some_and(|limit| size(&plot) > limit);
+        has_strays |= is_astray;
+        lines.push(line(series.len(), if is_astray { &[] } else { &plot.x }));
         series.push(strand.series(None));
         first = first.or(Some((plot, &record.result)));
     }
@@ -54,6 +64,9 @@ fn draw(order: Order, heading: &Heading, problem: usize) -> Result<Option<Drawin
         Some(format!("The last x of each method, for seed {seed}.")),
         computed.map(|reference| {
             format!("The solution is one {}; there may be others.", reference.source)
+        }),
+        has_strays.then(|| {
+            format!("A run that broke down, or whose x is over {ASTRAY} times as large as the best, has no line.")
         }),
         plot.is_thinned.then(|| {
             "Of each few neighbouring entries, the least and the greatest are drawn.".into()
