@@ -51,6 +51,9 @@ impl<'a> Compiler<'a, '_, '_> {
                 self.entrywise(at, join, left, right)
             }
             Node::Binary(operator, left, right) if operator.is_comparison() => {
+                if matches!(&left.node, Node::Binary(inner, ..) if inner.is_comparison()) {
+                    return mistake(at, "join comparisons with `and`, as in `0 < v and v < 2`");
+                }
                 let (left, right) = (self.expression(left)?, self.expression(right)?);
                 self.compare_entries(at, *operator, left, right)
             }

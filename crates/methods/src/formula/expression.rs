@@ -14,6 +14,9 @@ use crate::names;
 pub(super) const UNIVERSAL: [&str; 5] = ["pi", "π", "inf", "true", "True"];
 const MAX_VECTORS: usize = 400;
 
+/// The advice for an unknown variable.
+pub(super) const SET_IT: &str = "set it in `init` or `params`";
+
 impl<'a> Compiler<'a, '_, '_> {
     pub fn read(&mut self, at: usize, name: &'a str) -> Checked<Typed> {
         self.import(name);
@@ -47,7 +50,7 @@ impl<'a> Compiler<'a, '_, '_> {
             self.constants.into_iter().flat_map(|constants| constants.keys().map(String::as_str));
         let hint = match names::closest(name, self.set.iter().copied().chain(constants)) {
             Some(guess) => format!("did you mean `{guess}`?"),
-            None => "set it in `init` or `params`".into(),
+            None => SET_IT.into(),
         };
         mistake(at, format!("unknown variable `{name}`, read before it is set; {hint}"))
     }

@@ -73,6 +73,8 @@ fn close(input: &mut Input, opening: Token) -> Parsed<()> {
     let closing = if opening.text == "(" { ')' } else { ']' };
     if accept(input, Symbol::Mark(closing))? {
         Ok(())
+    } else if closing == ')' && input[0].symbol == Symbol::Mark(',') {
+        mistake(opening.at, "a list goes in square brackets, as in `hstack([A, B])`")
     } else {
         mistake(opening.at, format!("this `{}` has no matching `{closing}`", opening.text))
     }

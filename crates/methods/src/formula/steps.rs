@@ -89,7 +89,7 @@ impl Steps<'_, '_> {
             let step = self.value(text, settings).map_err(|mistake| {
                 match mistake.start_error(FormulaPart::Whole) {
                     StartError::Formula(error) => invalid(error.message.replace(
-                        "set it in `init` or `params`",
+                        super::expression::SET_IT,
                         "a step can use `L`, `norm_A`, `L_h`, `L_max`, `mu` and the problem's `constants`",
                     )),
                     other => other,

@@ -68,7 +68,7 @@ const KEYS_OF_KINDS: [(&str, &[FigureKind]); 9] = {
 pub(super) struct Figure {
     pub spec: FigureSpec,
     pub bounds: Vec<Measure>,
-    /// Where a key such as `shape`, which must fit a problem, stands in the file, or else its table.
+    /// Where the one key such as `shape`, which must fit a problem, stands in the file, or else its table.
     pub offset: usize,
 }
 
@@ -266,11 +266,12 @@ fn bounds(item: Item) -> Result<Vec<(Bound, Measure)>> {
 pub(super) fn read(mut table: Table, known: &Known) -> Result<Figure> {
     let kind: FigureKind = table.read(&["kind"], Item::named)?.unwrap_or_default();
     check_keys(&table, kind)?;
-    let placed = table
-        .items
-        .iter()
-        .find(|item| ["coordinates", "shape", "against", "beside"].contains(&item.key));
-    let offset = placed.map_or(table.offset, |item| item.span().start);
+    let is_placed =
+        |item: &&Item| ["coordinates", "shape", "against", "beside"].contains(&item.key);
+    let offset = match Vec::from_iter(table.items.iter().filter(is_placed))[..] {
+        [item] => item.span().start,
+        _ => table.offset,
+    };
     let (bounds, measures) =
         table.read_apart(&["bound", "bounds"], bounds).unwrap_or_default().into_iter().unzip();
     let default = default(known);

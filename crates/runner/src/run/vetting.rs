@@ -56,8 +56,11 @@ fn misfit(figure: &FigureSpec, spec: &ProblemSpec, problem: &dyn Problem) -> Opt
         }
         FigureKind::Image => pictures::shape(problem, &data(spec, problem), figure.shape).err(),
         FigureKind::Solution => {
-            let mut names = figure.plot.against.iter().chain(&figure.plot.beside);
-            names.find_map(|name| plots::vector(problem, name).err())
+            let against = figure.plot.against.iter().map(|name| ("against", name));
+            let beside = figure.plot.beside.iter().map(|name| ("beside", name));
+            against.chain(beside).find_map(|(key, name)| {
+                Some(format!("in `{key}`: {}", plots::vector(problem, name).err()?))
+            })
         }
         _ => None,
     }

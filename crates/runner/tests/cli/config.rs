@@ -247,6 +247,8 @@ fn what_a_formulas_error_recommends_works() {
         ("v[0][1] = 1", "v[a:b] = 1", "v[a:b]"),
         ("w = solve(A)", "w = solve(A, v)", "solve(A, v)"),
         ("C = hstack(A, B)", "C = hstack([A, B])", "hstack([A, B])"),
+        ("C = hstack((A, B))", "C = hstack([A, B])", "hstack([A, B])"),
+        ("w = where(0 < v < 2, a, b)", "w = where(0 < v and v < 2, a, b)", "0 < v and v < 2"),
         ("w = A(v)", "w = A @ v", "A @ v"),
         ("w = A' @ v", "w = A.T @ v", "A.T"),
         ("w = inv(eye(20000))", "w = solve(A, v)", "solve(A, v)"),

@@ -268,8 +268,8 @@ fn a_solution_is_drawn_against_its_index_or_a_vector() {
     let spike = config.replace("[3, 1, 2]; b = [8, 4, -2]", "arange(5); b = [0, 0, 0, 8, 0]");
     let spike = drawn(&spike.replace("dim = 3", "dim = 5").replace("ones(3)", "ones(5)"));
     assert!(plotted(&spike, "solution", "Solution").iter().any(|point| point[1] > 7.99));
-    assert_refused(&config.replace("= 't'", "= 'short'"), "15:", "but x has 3 entries");
-    assert_refused(&config.replace("= 'roof'", "= 'rof'"), "15:", "did you mean `roof`");
+    assert_refused(&config.replace("= 't'", "= 'short'"), "12:", "but x has 3 entries");
+    assert_refused(&config.replace("= 'roof'", "= 'rof'"), "12:", "did you mean `roof`");
 }
 
 #[test]

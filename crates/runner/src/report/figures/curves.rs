@@ -270,7 +270,7 @@ impl<'a> Sketch<'a> {
     }
 }
 
-fn draw<'a>(order: Order<'a>, heading: &Heading, views: &'a [View<'a>]) -> Result<Option<Drawing>> {
+fn draw(order: Order, heading: &Heading, views: &[View]) -> Result<Option<Drawing>> {
     let spec = order.spec;
     let strands = Strands::new(order, &Vec::from_iter(views.iter().map(|view| view.problem)));
     let mut sketch =
@@ -297,5 +297,5 @@ fn draw<'a>(order: Order<'a>, heading: &Heading, views: &'a [View<'a>]) -> Resul
 }
 
 pub(super) fn plans(order: Order<'_>) -> Vec<Plan<'_>> {
-    order.plan_each_layout(&order.spec.panels, |order, heading, views| draw(order, heading, views))
+    order.plan_each_layout(&order.spec.panels, draw)
 }
