@@ -30,6 +30,11 @@ pub(super) fn is_uneven(seconds: impl Iterator<Item = f64>) -> bool {
     slowest > 0.01 && slowest > 3.0 * quickest
 }
 
+/// Rounds down to 20 binary places. Further digits are noise, and would take room in the store.
+pub(super) fn to_six_digits(seconds: f64) -> f64 {
+    f64::from_bits(seconds.to_bits() >> 32 << 32)
+}
+
 /// Counting calls as well as steps lets a rate carry over to longer or shorter line searches.
 #[inline]
 fn work(steps: u64, oracle: &Oracle) -> u64 {

@@ -1,7 +1,7 @@
 //! The one loop that steps, counts, times, measures and stops every method.
 
 use super::budget::{Budget, Standing};
-use super::clock::{Clock, WARM_UP_STEPS, is_uneven};
+use super::clock::{Clock, WARM_UP_STEPS, is_uneven, to_six_digits};
 use super::gauge::{Gauge, Reading};
 use super::judge::Judge;
 use super::meter::{Meter, Point, is_finite};
@@ -245,6 +245,7 @@ impl Run<'_> {
         if self.count_names.len() < values.len() {
             self.count_names = self.oracle.count_names().map(String::from).collect();
         }
+        let seconds = to_six_digits(seconds);
         Effort { iterations: self.state.k, seconds, names: self.count_names.clone(), values }
     }
 

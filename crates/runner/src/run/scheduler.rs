@@ -177,7 +177,7 @@ impl Scheduler<'_> {
             jobs: provenance.jobs,
         };
         record.result.occasion = self.occasion;
-        self.store.save_record(run, &record)?;
+        self.store.save_record(run, record)?;
         self.observer.finished_run();
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! One stored file: JSON with a format version and a checksum.
+//! One stored file: a line with its format version and a checksum, a line of JSON, and for a run
+//! the bytes of its curves.
 
 use super::atomic;
 use anyhow::Result;
@@ -8,7 +9,7 @@ use serde_json::Value;
 use std::path::Path;
 use std::{fmt, fs, io};
 
-pub(crate) const FORMAT_VERSION: u32 = 3;
+pub(crate) const FORMAT_VERSION: u32 = 4;
 
 /// 128 bits of BLAKE3, in hexadecimal.
 pub(crate) fn digest(bytes: &[u8]) -> String {
@@ -46,42 +47,62 @@ struct Header {
 /// Covers the file's name too, so that a record copied over another is caught.
 fn checksum(path: &Path, content: &[u8]) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    digest(format!("{name} {}", digest(content)).as_bytes())
+    digest(format!("{name} {}", digest(content.trim_ascii())).as_bytes())
 }
 
 pub(super) fn save(path: &Path, value: &impl Serialize) -> Result<()> {
-    let content = serde_json::to_vec(value)?;
+    save_with_tail(path, value, &[])
+}
+
+pub(super) fn save_with_tail(path: &Path, value: &impl Serialize, tail: &[u8]) -> Result<()> {
+    let content = [&serde_json::to_vec(value)?[..], b"\n", tail].concat();
     let header = serde_json::to_vec(&Header {
         format_version: FORMAT_VERSION,
         checksum: checksum(path, &content),
     })?;
-    atomic::store(path, &[&header, b"\n", &content, b"\n"])
+    atomic::store(path, &[&header, b"\n", &content])
 }
 
-/// `migrate` turns content in format 1 into format 2, which is a part of format 3.
+/// The first line, and what follows its end.
+fn split_line(bytes: &[u8]) -> (&[u8], &[u8]) {
+    match bytes.iter().position(|&byte| byte == b'\n') {
+        Some(end) => (&bytes[..end], &bytes[end + 1..]),
+        None => (bytes, &[]),
+    }
+}
+
 pub(super) fn load<T: DeserializeOwned>(
     path: &Path,
     migrate: &dyn Fn(&mut Value),
 ) -> Result<T, Unreadable> {
+    load_with_tail(path, migrate).map(|(value, _)| value)
+}
+
+/// `migrate` turns content in format 1 into format 2, which is a part of the later ones.
+pub(super) fn load_with_tail<T: DeserializeOwned>(
+    path: &Path,
+    migrate: &dyn Fn(&mut Value),
+) -> Result<(T, Vec<u8>), Unreadable> {
     let damaged = |cause: &dyn fmt::Display| Unreadable::Damaged(cause.to_string());
     let bytes = fs::read(path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Unreadable::Absent,
         _ => damaged(&error),
     })?;
-    let (header, content) =
-        bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(bytes.len()));
+    let (header, content) = split_line(&bytes);
     let header: Header = serde_json::from_slice(header).map_err(|_| damaged(&"no header"))?;
     if header.format_version > FORMAT_VERSION {
         return Err(Unreadable::Newer(header.format_version));
     }
-    if header.checksum != checksum(path, content.trim_ascii()) {
+    if header.checksum != checksum(path, content) {
         return Err(damaged(&"wrong checksum"));
     }
-    if header.format_version == 1 {
-        let mut old = serde_json::from_slice(content).map_err(|error| damaged(&error))?;
+    let (json, tail) = split_line(content);
+    let value = if header.format_version == 1 {
+        let mut old = serde_json::from_slice(json).map_err(|error| damaged(&error))?;
         migrate(&mut old);
-        let migrated = serde_json::to_vec(&old).map_err(|error| damaged(&error))?;
-        return serde_json::from_slice(&migrated).map_err(|error| damaged(&error));
-    }
-    serde_json::from_slice(content).map_err(|error| damaged(&error))
+        serde_json::to_vec(&old).and_then(|migrated| serde_json::from_slice(&migrated))
+    } else {
+        serde_json::from_slice(json)
+    };
+    Ok((value.map_err(|error| damaged(&error))?, tail.into()))
 }

@@ -1,7 +1,8 @@
 //! The folder `store/` inside an output folder: one file for each run, and one for the sweep.
 
-use super::file::{Unreadable, digest, load, save};
+use super::file::{Unreadable, digest, load, load_with_tail, save, save_with_tail};
 use super::migrate;
+use super::packing::Packed;
 use super::record::{Record, Reference, RunResult, Status};
 use super::sweep::{RunRef, Sweep};
 use crate::error::bad_input;
@@ -35,13 +36,13 @@ impl Store {
     }
 
     /// `None`, with a warning that names the file unless it is simply absent.
-    fn load_or_warn<T: DeserializeOwned>(
+    fn or_warn<T>(
         &self,
         path: &Path,
-        migrate: &dyn Fn(&mut Value),
+        loaded: Result<T, Unreadable>,
         owner: impl FnOnce() -> String,
     ) -> Option<T> {
-        let cause = match load(path, migrate) {
+        let cause = match loaded {
             Ok(value) => return Some(value),
             Err(Unreadable::Absent) => return None,
             Err(cause) => cause,
@@ -106,8 +107,9 @@ impl Store {
     /// Makes `sweep` the one that `report` shows. The description of one with other runs is kept.
     pub fn save_sweep(&self, sweep: &Sweep) -> Result<()> {
         let path = self.sweep_path();
-        let earlier =
-            self.load_or_warn::<Sweep>(&path, &migrate::sweep, || "the sweep's description".into());
+        let earlier = self.or_warn::<Sweep>(&path, load(&path, &migrate::sweep), || {
+            "the sweep's description".into()
+        });
         if let Some(earlier) = earlier.filter(|earlier| earlier.runs != sweep.runs) {
             let name = digest(&serde_json::to_vec(&earlier.runs)?);
             save(&self.root.join("earlier").join(name).join("sweep.jsonl"), &earlier)?;
@@ -116,12 +118,21 @@ impl Store {
     }
 
     pub fn record(&self, sweep: &Sweep, run: &RunRef) -> Option<Record> {
-        self.load_run(sweep, run)
+        self.load_run(sweep, run, Packed::unpack)
     }
 
-    fn load_run<T: DeserializeOwned>(&self, sweep: &Sweep, run: &RunRef) -> Option<T> {
+    fn load_run<Json: DeserializeOwned, T>(
+        &self,
+        sweep: &Sweep,
+        run: &RunRef,
+        with_tail: fn(Json, &[u8]) -> Result<T>,
+    ) -> Option<T> {
+        let path = self.run_path(run);
         let migrate = |old: &mut Value| migrate::record(old, &sweep.methods[run.method].name);
-        self.load_or_warn(&self.run_path(run), &migrate, || sweep.describe(run))
+        let loaded = load_with_tail(&path, &migrate).and_then(|(json, tail)| {
+            with_tail(json, &tail).map_err(|error| Unreadable::Damaged(error.to_string()))
+        });
+        self.or_warn(&path, loaded, || sweep.describe(run))
     }
 
     pub fn has_record(&self, run: &RunRef) -> bool {
@@ -144,16 +155,18 @@ impl Store {
         struct WithoutCurves {
             result: RunResult,
         }
-        let stored = self.load_run::<WithoutCurves>(sweep, run);
-        stored.is_some_and(|stored| stored.result.status != Status::Failed)
+        let stored = self.load_run(sweep, run, |stored: WithoutCurves, _| Ok(stored.result.status));
+        stored.is_some_and(|status| status != Status::Failed)
     }
 
-    pub fn save_record(&self, run: &RunRef, record: &Record) -> Result<()> {
-        save(&self.run_path(run), record)
+    pub fn save_record(&self, run: &RunRef, record: Record) -> Result<()> {
+        let (json, tail) = Packed::new(record)?;
+        save_with_tail(&self.run_path(run), &json, &tail)
     }
 
     pub fn reference(&self, key: &str) -> Option<Reference> {
-        self.load_or_warn(&self.reference_path(key), &|_| {}, || "this reference solution".into())
+        let path = self.reference_path(key);
+        self.or_warn(&path, load(&path, &|_| {}), || "this reference solution".into())
     }
 
     pub fn save_reference(&self, key: &str, reference: &Reference) -> Result<()> {

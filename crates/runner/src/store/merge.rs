@@ -79,7 +79,7 @@ pub(crate) fn merge(inputs: &[Store], out: &Store) -> Result<Sweep> {
         let source =
             stored.map(|(index, _)| stores[index]).filter(|source| source.folder != out.folder);
         if let Some(record) = source.and_then(|source| source.record(&joined, &run)) {
-            out.save_record(&run, &record)?;
+            out.save_record(&run, record)?;
         }
         joined.runs.push(run);
     }

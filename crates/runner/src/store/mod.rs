@@ -9,6 +9,7 @@ mod file;
 mod folder;
 mod merge;
 mod migrate;
+mod packing;
 mod real;
 mod record;
 mod scenes;

@@ -221,13 +221,28 @@ fn reopened(name: &str, tables: &[&str]) -> Folder {
     }
     assert!(!folder.exits(0, "report .").err.contains("missing"));
     assert!(folder.rows("tables/robustness.csv").len() > 2);
-    for name in tables {
-        let (rows, expected) = (folder.rows(name), folder.rows(&format!("expected-{name}")));
-        assert_eq!(rows.len(), expected.len());
-        for (row, old) in rows.iter().zip(&expected) {
-            assert!(old.iter().all(|(column, value)| row[column] == *value), "{row:?}\n{old:?}");
+    let assert_whole = || {
+        for name in tables {
+            let (rows, expected) = (folder.rows(name), folder.rows(&format!("expected-{name}")));
+            assert_eq!(rows.len(), expected.len());
+            for (row, old) in rows.iter().zip(&expected) {
+                assert!(
+                    old.iter().all(|(column, value)| row[column] == *value),
+                    "{row:?}\n{old:?}"
+                );
+            }
         }
+    };
+    assert_whole();
+    // A merge writes today's format. Every second run is then put among the old ones.
+    folder.exits(0, "merge . --out converted");
+    for new in folder.list("converted/store/runs").iter().step_by(2) {
+        let old = folder.path("store/runs").join(new.file_name().unwrap());
+        assert_ne!(fs::read(new).unwrap(), fs::read(&old).unwrap());
+        fs::copy(new, old).unwrap();
     }
+    assert!(!folder.exits(0, "report .").err.contains("missing"));
+    assert_whole();
     folder
 }
 
@@ -268,4 +283,17 @@ fn a_sweep_stored_in_format_1_opens_whole() {
         ),
     );
     assert_has(&folder.exits(2, "report .").err, "format version 999");
+}
+
+#[test]
+fn a_stored_run_takes_at_most_12_kb() {
+    let folder = Folder::new();
+    folder.sweep(
+        "max_iterations = 25600
+        problem = { kind = ['paper-cone', 'matrix-game'], n = 20 }
+        method.name = ['fast-rfb', 'agraal', 'fbf-linesearch', 'halpern-pd']",
+    );
+    let runs = folder.list("out/store/runs");
+    let sizes = Vec::from_iter(runs.iter().map(|path| path.metadata().unwrap().len()));
+    assert!(sizes.len() == 8 && sizes.iter().all(|size| *size <= 12_000), "{sizes:?}");
 }
