@@ -145,6 +145,22 @@ impl Named for Center {
         &[("median", Self::Median), ("mean", Self::Mean), ("geometric-mean", Self::GeometricMean)];
 }
 
+/// The runs whose curves go to `traces.csv`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Traces {
+    #[default]
+    All,
+    /// Of a tuned grid, only those that stand for it at some tolerance.
+    Chosen,
+    None,
+}
+
+impl Named for Traces {
+    const NAMES: &[(&str, Self)] =
+        &[("all", Self::All), ("chosen", Self::Chosen), ("none", Self::None)];
+}
+
 /// A curve from a formula, which is recorded as a metric is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bound {
@@ -261,6 +277,7 @@ pub(crate) struct Presentation {
     pub baseline: Option<String>,
     pub figures: Vec<FigureSpec>,
     pub tables: Vec<TableSpec>,
+    pub traces: Traces,
     /// By label.
     pub looks: BTreeMap<String, Look>,
 }

@@ -12,7 +12,7 @@ use super::overrides::{Overrides, overlaid};
 use super::problem::{self, ProblemSpec};
 use super::rules::{self, Rules};
 use super::source::Source;
-use crate::presentation::{Column, Look, Presentation};
+use crate::presentation::{Column, Look, Presentation, Traces};
 use crate::registry::Host;
 use crate::{Error, Registry};
 use anyhow::{Context, Result};
@@ -276,6 +276,14 @@ fn seeds(item: Item) -> Result<Vec<u64>> {
     }
 }
 
+fn traces(item: Item) -> Result<Traces> {
+    if item.is_list() {
+        let cause = "`traces` is \"all\", \"chosen\" or \"none\"; list further metrics in `trace`";
+        return Err(item.error(cause));
+    }
+    item.named()
+}
+
 fn presentation(
     top: &mut Table,
     figures: Option<&[Figure]>,
@@ -291,6 +299,7 @@ fn presentation(
     });
     Presentation {
         tables: tables.unwrap_or_default(),
+        traces: top.read_apart(&["traces"], traces).unwrap_or_default(),
         cost: top.read_apart(&["cost"], |item| known.counts.cost(item)),
         baseline: top.read_apart(&["baseline"], |item| {
             figure::label(item, "method", &known.method_labels())

@@ -27,6 +27,7 @@ pub(super) const TOP_KEYS: &[&str] = &[
     "max_seconds",
     "budget",
     "trace",
+    "traces",
     "save_points",
     "cost",
     "baseline",

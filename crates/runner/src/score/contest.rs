@@ -29,7 +29,7 @@ impl<'a> Entrant<'a> {
         self.grid.len() > 1
     }
 
-    pub(super) fn runs(&self) -> impl Iterator<Item = &'a Finished> {
+    pub fn runs(&self) -> impl Iterator<Item = &'a Finished> {
         self.on.iter().flat_map(|tuning| tuning.chosen.iter().copied())
     }
 

@@ -297,3 +297,33 @@ fn a_stored_run_takes_at_most_12_kb() {
     let sizes = Vec::from_iter(runs.iter().map(|path| path.metadata().unwrap().len()));
     assert!(sizes.len() == 8 && sizes.iter().all(|size| *size <= 12_000), "{sizes:?}");
 }
+
+#[test]
+fn traces_holds_all_runs_the_chosen_ones_or_none() {
+    let folder = Folder::new();
+    let config = "seeds = 2
+        tolerances = 1e-3
+        problem = { kind = 'formula', dim = 1, operator = 'z', lipschitz = 1 }
+        [[method]]
+        name = 'tuned'
+        params.g = [0.1, 0.9, 0.2]
+        update = 'z = z - g*F(z)'
+        tune = true
+        [[method]]
+        name = 'eg'";
+    let run = |traces: &str| {
+        let config = format!("traces = '{traces}'\n{config}");
+        folder.write("c.toml", config).exits(0, "run c.toml --out out").err
+    };
+    run("all");
+    let all = folder.rows("out/traces.csv");
+    let figure = folder.read("out/figures/curves.svg");
+    assert_has(&run("chosen"), "8 stored");
+    let is_chosen = |row: &&Row| ["tuned g=0.9", "eg"].contains(&row["method"].as_str());
+    let chosen = folder.rows("out/traces.csv");
+    assert!(chosen.len() < all.len() && chosen.iter().eq(all.iter().filter(is_chosen)));
+    run("none");
+    assert!(!folder.path("out/traces.csv").exists());
+    assert_eq!(folder.read("out/figures/curves.svg"), figure);
+    assert_refused(&format!("traces = ['gap']\n{config}"), "1:", "further metrics in `trace`");
+}
