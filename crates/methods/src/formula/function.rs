@@ -34,6 +34,8 @@ impl std::fmt::Display for Shape {
     }
 }
 
+type Workspace = Box<(Memory, Oracle<'static>)>;
+
 /// A formula with arguments, made by [`Scope::function`](crate::Scope::function). A fault in it, such
 /// as an index out of range, ends the run through [`Halt`].
 pub struct Function {
@@ -43,9 +45,10 @@ pub struct Function {
     pub(super) scalar_arguments: Vec<Scalar>,
     pub(super) value: Shape,
     pub(super) scalar_value: Scalar,
-    /// The constants, which each thread that calls it copies once.
+    /// The constants, with which each memory begins.
     pub(super) blank: Memory,
-    pub(super) memories: ThreadLocal<RefCell<(Memory, Oracle<'static>)>>,
+    /// Those that are not in use. A thread needs several if its runs pause inside a call.
+    pub(super) memories: ThreadLocal<RefCell<Vec<Workspace>>>,
 }
 
 impl Function {
@@ -71,8 +74,10 @@ impl Function {
         scalars: &[f64],
         out: &mut [f64],
     ) -> f64 {
-        let fresh = || RefCell::new((self.blank.clone(), idle_oracle(Random::for_run(0))));
-        let (memory, idle) = &mut *self.memories.get_or(fresh).borrow_mut();
+        let fresh = || Box::new((self.blank.clone(), idle_oracle(Random::for_run(0))));
+        let spare = self.memories.get_or_default();
+        let mut workspace = spare.borrow_mut().pop().unwrap_or_else(fresh);
+        let (memory, idle) = &mut *workspace;
         let mut arguments = NO_ARGUMENTS;
         for (argument, vector) in arguments.iter_mut().zip(&vectors[..vectors.len().min(ARGUMENTS)])
         {
@@ -88,6 +93,8 @@ impl Function {
         if let Err(fault) = outcome {
             Halt::Failed(format!("`{}` {fault}", self.name)).raise();
         }
-        memory.scalars[self.scalar_value]
+        let value = memory.scalars[self.scalar_value];
+        spare.borrow_mut().push(workspace);
+        value
     }
 }

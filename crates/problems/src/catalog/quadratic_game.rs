@@ -4,12 +4,13 @@ use crate::convex::Zero;
 use crate::error::{Result, ensure};
 use crate::forms::Inclusion;
 use crate::limits::{check_dense, size};
+use crate::linear::Once;
 use crate::linear::{LinearOperator, Matrix, Output};
 use crate::sums::{Weights, weighted_sum};
 use crate::{ProblemKind, Recipe};
 use monobench_methods::kernels::{dot, norm, sum, update};
 use monobench_methods::{FiniteSum, Kind, Param, Random, Sampling};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(super) fn kind() -> ProblemKind {
     ProblemKind::new("quadratic-game", "A finite sum of strongly monotone quadratic games; M = 0", build)
@@ -46,7 +47,7 @@ fn symmetric(n: usize, low: f64, high: f64, random: &mut Random) -> Vec<f64> {
 
 struct Games {
     components: Vec<(Matrix, Vec<f64>)>,
-    weights: OnceLock<Weights>,
+    weights: Once<Weights>,
 }
 
 fn build(recipe: &mut Recipe) -> Result<Inclusion> {
@@ -80,7 +81,7 @@ fn build(recipe: &mut Recipe) -> Result<Inclusion> {
         Arc::new(Zero),
     )?;
     game.structure.strong_monotonicity = mu;
-    game.sum = Some(Box::new(Games { components, weights: OnceLock::new() }));
+    game.sum = Some(Box::new(Games { components, weights: Once::new() }));
     Ok(game)
 }
 

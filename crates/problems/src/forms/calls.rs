@@ -1,10 +1,11 @@
 //! The calls that built-in problems declare, under the same names everywhere.
 
 use crate::convex::Convex;
+use crate::linear::Once;
 use crate::linear::{LinearOperator, Output};
 use monobench_methods::kernels::{assign, update, with_scratch};
 use monobench_methods::{Call, Problem, Shape};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// `lmo(d)` on a product of sets, each with its length, if all are bounded.
 pub(super) fn lmo(blocks: &[(&Arc<dyn Convex>, usize)]) -> Option<Call> {
@@ -42,7 +43,7 @@ pub(super) fn of_affine_saddle(primal_dim: usize, dim: usize) -> [Call; 2] {
     // A long probe, and a power of two, so that subtracting F(0) costs no digits.
     let length = 2f64.powi(200);
     [("jvp", 1.0), ("vjp", -1.0)].map(|(name, sign)| {
-        let at_origin = OnceLock::new();
+        let at_origin = Once::new();
         let flip =
             move |v: &mut [f64]| update([&mut v[primal_dim..]], [], move |[v], []| [sign * v]);
         let apply = move |problem: &dyn Problem, vectors: &[&[f64]], _: &[f64], out: &mut [f64]| {

@@ -1,12 +1,16 @@
 //! Dense products, by faer.
 
-use super::Output;
+use super::{Once, Output, sharing};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
 use monobench_methods::kernels::for_chunks;
 
-/// Holds `Aᵀ` by columns, which is `A` by rows.
-pub(crate) struct Dense(Mat<f64>);
+pub(crate) struct Dense {
+    /// `Aᵀ` by columns, which is `A` by rows.
+    transpose: Mat<f64>,
+    /// Made only for shared products.
+    by_columns: Once<Mat<f64>>,
+}
 
 impl Dense {
     pub fn from_fn(
@@ -20,26 +24,36 @@ impl Dense {
                 transpose[(column, row)] = entry(row, column);
             }
         }
-        Self(transpose)
+        Self { transpose, by_columns: Once::new() }
     }
 
     pub fn shape(&self) -> (usize, usize) {
-        (self.0.ncols(), self.0.nrows())
+        (self.transpose.ncols(), self.transpose.nrows())
     }
 
     pub fn triplets(&self) -> Vec<(u32, u32, f64)> {
         let row = |i: usize| {
-            (0..).zip(self.0.col_as_slice(i)).map(move |(j, value)| (i as u32, j, *value))
+            (0..).zip(self.transpose.col_as_slice(i)).map(move |(j, value)| (i as u32, j, *value))
         };
-        (0..self.0.ncols()).flat_map(row).filter(|entry| entry.2 != 0.0).collect()
+        (0..self.transpose.ncols()).flat_map(row).filter(|entry| entry.2 != 0.0).collect()
+    }
+
+    fn is_shared(&self) -> bool {
+        sharing::is_worth_sharing(self.shape()) && sharing::is_sharing()
     }
 
     pub fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
-        multiply(self.0.transpose(), x, output, out);
+        if self.is_shared() {
+            let matrix = self.by_columns.get_or_init(|| self.transpose.transpose().to_owned());
+            sharing::multiply(matrix.as_ref(), x, output, out);
+        } else {
+            multiply(self.transpose.transpose(), x, output, out);
+        }
     }
 
     pub fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]) {
-        multiply(self.0.as_ref(), y, output, out);
+        let multiply = if self.is_shared() { sharing::multiply } else { multiply };
+        multiply(self.transpose.as_ref(), y, output, out);
     }
 }
 

@@ -6,7 +6,7 @@ use super::norm::{norm_bound, norm_padding};
 use super::sparse::Sparse;
 use super::{LinearOperator, Output};
 use crate::DataError;
-use std::sync::OnceLock;
+use crate::linear::Once;
 
 enum Storage {
     Dense(Dense),
@@ -16,16 +16,13 @@ enum Storage {
 /// A dense or sparse matrix.
 pub struct Matrix {
     storage: Storage,
-    norm: OnceLock<f64>,
+    norm: Once<f64>,
 }
 
 impl Matrix {
     /// A dense matrix; `entry(row, column)` is called row by row.
     pub fn from_fn(rows: usize, columns: usize, entry: impl FnMut(usize, usize) -> f64) -> Self {
-        Self {
-            storage: Storage::Dense(Dense::from_fn(rows, columns, entry)),
-            norm: OnceLock::new(),
-        }
+        Self { storage: Storage::Dense(Dense::from_fn(rows, columns, entry)), norm: Once::new() }
     }
 
     /// A matrix from `(row, column, value)`, counted from 0; values at one place add up.
@@ -49,7 +46,7 @@ impl Matrix {
 
     /// Uses a norm known in closed form in place of the estimate.
     pub(crate) fn with_norm(self, norm: f64) -> Self {
-        Self { norm: OnceLock::from(norm), ..self }
+        Self { norm: Once::from(norm), ..self }
     }
 }
 
@@ -101,6 +98,6 @@ impl Entries {
         } else {
             Storage::Sparse(Box::new(Sparse::new(self)))
         };
-        Matrix { storage, norm: OnceLock::new() }
+        Matrix { storage, norm: Once::new() }
     }
 }

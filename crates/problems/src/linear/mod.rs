@@ -8,6 +8,8 @@ mod lines;
 mod matrix;
 mod norm;
 mod pages;
+#[doc(hidden)]
+pub mod sharing;
 mod sparse;
 pub(crate) mod spectrum;
 
@@ -19,6 +21,7 @@ pub(crate) use dense::Dense;
 pub(crate) use entries::Entries;
 pub(crate) use lines::Lines;
 pub(crate) use norm::frobenius_norm;
+pub(crate) use sharing::Once;
 
 use monobench_methods::{Algebra, Factorisations};
 use std::sync::Arc;

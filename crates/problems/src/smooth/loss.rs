@@ -1,11 +1,11 @@
 //! The losses of regression and classification.
 
 use super::function::{QuadraticForm, Smooth};
+use crate::linear::Once;
 use crate::linear::{LinearOperator, Lines, Matrix, Output};
 use crate::sums::{Weights, weighted_sum};
 use monobench_methods::kernels::{sum, update, with_scratch};
 use monobench_methods::{FiniteSum, Random, Sampling, Vector};
-use std::sync::OnceLock;
 
 /// With more features than this, `XᵀX` is too costly to form.
 const MAX_GRAM_ORDER: usize = 1500;
@@ -16,13 +16,13 @@ pub struct Loss {
     targets: Vector,
     is_logistic: bool,
     /// The rows, and the Lipschitz constant of each one's gradient. Made when a method first samples.
-    samples: OnceLock<(Lines, Weights)>,
+    samples: Once<(Lines, Weights)>,
 }
 
 impl Loss {
     /// `‖Xw − y‖²/(2m)`.
     pub fn least_squares(features: Matrix, targets: &[f64]) -> Self {
-        Self { features, targets: targets.into(), is_logistic: false, samples: OnceLock::new() }
+        Self { features, targets: targets.into(), is_logistic: false, samples: Once::new() }
     }
 
     /// The mean of `log(1 + exp(−y⟨x, w⟩))`, with labels `y = ±1`.

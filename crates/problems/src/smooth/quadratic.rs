@@ -1,11 +1,11 @@
 //! Quadratic functions.
 
 use super::function::{QuadraticForm, Smooth};
+use crate::linear::Once;
 use crate::linear::spectrum::modulus;
 use crate::linear::{Entries, LinearOperator, Matrix, Output};
 use monobench_methods::Vector;
 use monobench_methods::kernels::{assign, dot, sum, with_scratch};
-use std::sync::OnceLock;
 
 /// `⟨x, Qx⟩/2 + ⟨c, x⟩ + constant`, with `Q` symmetric and positive semidefinite.
 pub struct Quadratic {
@@ -13,7 +13,7 @@ pub struct Quadratic {
     c: Vector,
     constant: f64,
     /// A modulus of strong convexity, and whether `Q` is that times the identity.
-    modulus: OnceLock<(f64, bool)>,
+    modulus: Once<(f64, bool)>,
 }
 
 impl Quadratic {
@@ -24,7 +24,7 @@ impl Quadratic {
 
     /// `⟨c, x⟩`.
     pub fn linear(c: &[f64]) -> Self {
-        Self { q: None, c: c.into(), constant: 0.0, modulus: OnceLock::new() }
+        Self { q: None, c: c.into(), constant: 0.0, modulus: Once::new() }
     }
 
     /// Adds a constant.

@@ -1,19 +1,20 @@
 //! A matrix game as a finite sum (Alacaoglu and Malitsky 2022): a component is one row and one column.
 
 use super::weights::Weights;
+use crate::linear::Once;
 use crate::linear::{LinearOperator, Lines};
 use monobench_methods::{FiniteSum, Random, Sampling};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(crate) struct GameSum {
     matrix: Arc<dyn LinearOperator>,
     /// The rows, then the columns, each with their squared norms. Made when a method first samples.
-    sides: OnceLock<[(Lines, Weights); 2]>,
+    sides: Once<[(Lines, Weights); 2]>,
 }
 
 impl GameSum {
     pub fn new(matrix: Arc<dyn LinearOperator>) -> Self {
-        Self { matrix, sides: OnceLock::new() }
+        Self { matrix, sides: Once::new() }
     }
 
     fn sides(&self) -> &[(Lines, Weights); 2] {

@@ -1,0 +1,305 @@
+//! Lets the runs on one instance share their passes over its dense matrices.
+//!
+//! A product with one vector waits for memory, and one with many does not. So each run is a
+//! coroutine, which hands in its vector at a product and pauses. Once all have paused, those that
+//! wait for the most wanted matrix get their products in one pass, and go on. Switching coroutines
+//! takes 20 ns, where switching threads takes as long as the whole product with 200,000 entries.
+//!
+//! An entry of a product is the same sum in the same order, whatever other vectors there are. So a
+//! run's result does not depend on the runs that it met.
+
+use super::Output;
+use corosensei::stack::DefaultStack;
+use corosensei::{Coroutine, CoroutineResult, Yielder};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use monobench_methods::kernels::Vector;
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::ptr::NonNull;
+use std::sync::OnceLock;
+
+/// As much as a thread has.
+const STACK_BYTES: usize = 2 << 20;
+/// A smaller matrix stays in the nearest caches, and a thinner one is hardly more than its vectors.
+const LEAST_ENTRIES: usize = 100 * 100;
+const LEAST_SIDE: usize = 16;
+/// The rows and columns of a tile. faer is twice as fast on tiles, and splits no sum this short.
+const TILE: (usize, usize) = (96, 256);
+
+/// The address of a matrix's entries.
+type MatrixId = usize;
+type Seat = Coroutine<(), MatrixId, (), DefaultStack>;
+
+/// The products that this thread's runs are waiting for.
+#[derive(Default)]
+struct Desk {
+    /// For each matrix, the vectors that were handed in, end to end.
+    inputs: Vec<(MatrixId, Vec<f64>)>,
+    /// A list that has been served, kept for its memory.
+    spare: Vec<f64>,
+    /// The products of the last pass, each on whole cache lines.
+    outputs: Vector,
+}
+
+/// What the code that is running on this thread may do.
+#[derive(Clone, Copy)]
+struct Context {
+    /// How to pause it, if it is a coroutine.
+    yielder: Option<NonNull<Yielder<(), MatrixId>>>,
+    is_sharing: bool,
+}
+
+thread_local! {
+    static DESK: RefCell<Desk> = RefCell::default();
+    static CONTEXT: Cell<Context> = const { Cell::new(Context { yielder: None, is_sharing: false }) };
+}
+
+/// Puts a context back, also after a panic.
+struct Restore(Context);
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        CONTEXT.set(self.0);
+    }
+}
+
+/// Does `work` with its products shared or not. They are shared only inside [`together`], and must
+/// not be while a lock is held that another run may want.
+pub fn sharing<R>(is_sharing: bool, work: impl FnOnce() -> R) -> R {
+    let outer = Restore(CONTEXT.get());
+    CONTEXT.set(Context { is_sharing, ..outer.0 });
+    work()
+}
+
+/// As a [`OnceLock`], whose value is computed without pausing, as another run would wait for it for ever.
+pub(crate) struct Once<T>(OnceLock<T>);
+
+impl<T> Once<T> {
+    pub fn new() -> Self {
+        Self(OnceLock::new())
+    }
+
+    pub fn from(value: T) -> Self {
+        Self(value.into())
+    }
+
+    pub fn get_or_init(&self, make: impl FnOnce() -> T) -> &T {
+        self.0.get_or_init(|| sharing(false, make))
+    }
+}
+
+pub(super) fn is_worth_sharing((rows, columns): (usize, usize)) -> bool {
+    rows * columns >= LEAST_ENTRIES && rows.min(columns) >= LEAST_SIDE
+}
+
+pub(super) fn is_sharing() -> bool {
+    let context = CONTEXT.get();
+    context.is_sharing && context.yielder.is_some()
+}
+
+/// Stretches of `len` entries in all, of `size` each. The last takes the rest, so that none is
+/// small enough for faer to multiply it in another way.
+fn stretches(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    let count = (len / size).max(1);
+    (0..count).map(move |i| i * size..if i + 1 == count { len } else { (i + 1) * size })
+}
+
+fn multiply_by_tiles(matrix: MatRef<f64>, vectors: MatRef<f64>, mut products: MatMut<f64>) {
+    let height = TILE.0 * TILE.1.div_ceil(matrix.ncols());
+    for columns in stretches(matrix.ncols(), TILE.1) {
+        let accumulate = if columns.start == 0 { Accum::Replace } else { Accum::Add };
+        let parts = vectors.get(columns.clone(), ..);
+        for rows in stretches(matrix.nrows(), height) {
+            let tile = matrix.get(rows.clone(), columns.clone());
+            matmul(products.as_mut().get_mut(rows, ..), accumulate, tile, parts, 1.0, Par::Seq);
+        }
+    }
+}
+
+fn padded(rows: usize) -> usize {
+    rows.next_multiple_of(8)
+}
+
+impl Desk {
+    /// Returns how many vectors were there before.
+    fn hand_in(&mut self, id: MatrixId, x: &[f64]) -> usize {
+        let place = self.inputs.iter().position(|(known, _)| *known == id).unwrap_or_else(|| {
+            self.inputs.push((id, std::mem::take(&mut self.spare)));
+            self.inputs.len() - 1
+        });
+        let inputs = &mut self.inputs[place].1;
+        inputs.extend_from_slice(x);
+        inputs.len() / x.len() - 1
+    }
+
+    fn serve(&mut self, id: MatrixId, matrix: MatRef<f64>) {
+        let (rows, columns) = matrix.shape();
+        let place = self.inputs.iter().position(|(known, _)| *known == id);
+        let (_, mut inputs) = self.inputs.swap_remove(place.expect("a vector was handed in"));
+        // faer adds in another order for a single vector.
+        let count = (inputs.len() / columns).max(2);
+        inputs.resize(count * columns, 0.0);
+        if self.outputs.len() < count * padded(rows) {
+            self.outputs = Vector::zeros(count * padded(rows));
+        }
+        let outputs = &mut self.outputs[..count * padded(rows)];
+        multiply_by_tiles(
+            matrix,
+            MatRef::from_column_major_slice(&inputs, columns, count),
+            MatMut::from_column_major_slice_mut(outputs, padded(rows), count).subrows_mut(0, rows),
+        );
+        inputs.clear();
+        self.spare = inputs;
+    }
+}
+
+/// Pauses until the runs that wait for this matrix have their turn.
+#[allow(unsafe_code)]
+fn wait_for(id: MatrixId) {
+    let own = Restore(CONTEXT.get());
+    let yielder = own.0.yielder.expect("only a coroutine shares");
+    // SAFETY: the context names a yielder only while its own coroutine runs, on whose stack it lives.
+    unsafe { yielder.as_ref() }.suspend(id);
+}
+
+/// The product of `matrix`, which is stored by columns, with `x`. Only if [`is_sharing`].
+pub(super) fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
+    assert_eq!(matrix.shape(), (out.len(), x.len()), "the vectors do not fit the matrix");
+    let id = matrix.as_ptr().addr();
+    let turn = DESK.with_borrow_mut(|desk| desk.hand_in(id, x));
+    wait_for(id);
+    DESK.with_borrow_mut(|desk| {
+        // Runs go on in the order in which they came, so the first makes the pass for all.
+        if turn == 0 {
+            desk.serve(id, matrix);
+        }
+        let product = &desk.outputs[turn * padded(out.len())..][..out.len()];
+        match output {
+            Output::Set => out.copy_from_slice(product),
+            Output::Add => out.iter_mut().zip(product).for_each(|(out, entry)| *out += entry),
+            Output::SubtractFrom(b) => {
+                out.iter_mut().zip(b).zip(product).for_each(|((out, b), entry)| *out = b - entry);
+            }
+        }
+    });
+}
+
+/// Continues `seat` until it pauses, and then says for which matrix.
+fn resume(seat: &mut Seat) -> Option<MatrixId> {
+    let _outer = Restore(CONTEXT.get());
+    match seat.resume(()) {
+        CoroutineResult::Yield(id) => Some(id),
+        CoroutineResult::Return(()) => None,
+    }
+}
+
+/// Calls `work` up to `seats` times side by side on this thread, and returns when all calls have.
+/// A further call begins only if all before it have paused. `work` should take runs from a queue.
+#[allow(unsafe_code)]
+pub fn together(seats: usize, work: &dyn Fn()) -> std::io::Result<()> {
+    let panic = Cell::new(None);
+    let body = |yielder: &Yielder<(), MatrixId>, ()| {
+        CONTEXT.set(Context { yielder: Some(yielder.into()), is_sharing: false });
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
+            panic.set(Some(payload));
+        }
+    };
+    let mut queues = Vec::<(MatrixId, Vec<Seat>)>::new();
+    let advance = |mut seat: Seat, queues: &mut Vec<(MatrixId, Vec<Seat>)>| {
+        let id = resume(&mut seat)?;
+        match queues.iter_mut().find(|(known, _)| *known == id) {
+            Some((_, queue)) => queue.push(seat),
+            None => queues.push((id, vec![seat])),
+        }
+        Some(())
+    };
+    for _ in 0..seats {
+        let stack = match DefaultStack::new(STACK_BYTES) {
+            Ok(stack) => stack,
+            Err(error) if queues.is_empty() => return Err(error),
+            Err(_) => break,
+        };
+        // SAFETY: the coroutine ends in this function, and so before all that it borrows.
+        if advance(unsafe { Seat::with_stack_unchecked(stack, body) }, &mut queues).is_none() {
+            break;
+        }
+    }
+    // Serving the longest queue lets runs that are out of step catch up with each other.
+    while let Some(longest) = (0..queues.len()).rev().max_by_key(|&place| queues[place].1.len()) {
+        for seat in queues.remove(longest).1 {
+            advance(seat, &mut queues);
+        }
+    }
+    DESK.take();
+    panic.take().map_or(Ok(()), |payload| resume_unwind(payload))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linear::{LinearOperator, Matrix};
+    use crate::random::Random;
+    use monobench_methods::kernels::{distance, norm};
+
+    /// Each run multiplies by the matrix and its transpose in turn, for a length of its own.
+    fn ends(matrix: &Matrix, runs: u64, seats: Option<usize>) -> Vec<Vec<f64>> {
+        let (rows, columns) = matrix.shape();
+        let ends = RefCell::new(vec![Vec::new(); runs as usize]);
+        let queue = RefCell::new(0..runs);
+        let next = || queue.borrow_mut().next();
+        let work = || {
+            while let Some(run) = next() {
+                let mut x = Random::for_instance(run).normals(columns).to_vec();
+                let b = Random::for_run(run).normals(rows).to_vec();
+                let mut y = vec![0.0; rows];
+                for _ in 0..1 + run % 3 {
+                    sharing(true, || {
+                        matrix.apply(&x, Output::SubtractFrom(&b), &mut y);
+                        matrix.apply_transpose(&y, Output::Add, &mut x);
+                        (0..run % 2).for_each(|_| matrix.apply_transpose(&y, Output::Set, &mut x));
+                    });
+                }
+                ends.borrow_mut()[run as usize] = x;
+            }
+        };
+        seats.map_or_else(work, |seats| together(seats, &work).unwrap());
+        ends.into_inner()
+    }
+
+    #[test]
+    fn a_product_has_the_same_bits_in_any_company() {
+        let mut random = Random::for_instance(0);
+        for (rows, columns) in [(100, 100), (16, 625), (627, 17), (97, 513), (200, 511), (701, 769)]
+        {
+            let entries = random.normals(rows * columns);
+            let matrix = Matrix::from_fn(rows, columns, |i, j| entries[i * columns + j]);
+            let lone = ends(&matrix, 50, Some(1));
+            for seats in [2, 3, 5, 8, 13, 48] {
+                assert!(ends(&matrix, 50, Some(seats)) == lone, "{rows} × {columns}, {seats}");
+            }
+            let usual = ends(&matrix, 50, None);
+            assert_ne!(usual, lone, "no product was shared");
+            assert!(usual.iter().zip(&lone).all(|(a, b)| distance(a, b) <= 1e-13 * norm(a)));
+        }
+    }
+
+    #[test]
+    fn a_panic_and_a_lazy_norm_hold_up_no_other_run() {
+        let matrix = Matrix::from_fn(100, 100, |i, j| f64::from(i == j));
+        let (begun, ended) = (Cell::new(0), Cell::new(0));
+        let work = || {
+            let run = begun.replace(begun.get() + 1);
+            sharing(true, || {
+                for step in 0..3 {
+                    matrix.apply(&[1.0; 100], Output::Set, &mut [0.0; 100]);
+                    assert!(matrix.norm() >= 1.0 && (run, step) != (0, 1));
+                }
+            });
+            ended.set(ended.get() + 1);
+        };
+        assert!(catch_unwind(AssertUnwindSafe(|| together(4, &work))).is_err());
+        assert_eq!((ended.get(), is_sharing()), (3, false));
+    }
+}
