@@ -61,7 +61,7 @@ fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
     // A product streams its entries several times faster than a vector loop does, and narrow
     // strips of a matrix defeat the prefetcher.
     let cost = matrix.ncols() / 16;
-    for_chunks(out, cost, |offset, chunk| {
+    let fill = |offset: usize, chunk: &mut [f64]| {
         let (accumulate, sign) = match output {
             Output::Set => (Accum::Replace, 1.0),
             Output::Add => (Accum::Add, 1.0),
@@ -73,5 +73,6 @@ fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
         let rows = matrix.subrows(offset, chunk.len());
         let chunk = ColMut::from_slice_mut(chunk).as_mat_mut();
         matmul(chunk, accumulate, rows, ColRef::from_slice(x).as_mat(), sign, Par::Seq);
-    });
+    };
+    sharing::alone(matrix.shape(), || for_chunks(out, cost, fill));
 }

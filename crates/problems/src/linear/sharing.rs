@@ -19,12 +19,17 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::NonNull;
 use std::sync::OnceLock;
+use std::time::Instant;
 
 /// As much as a thread has.
 const STACK_BYTES: usize = 2 << 20;
 /// A smaller matrix stays in the nearest caches, and a thinner one is hardly more than its vectors.
 const LEAST_ENTRIES: usize = 100 * 100;
 const LEAST_SIDE: usize = 16;
+/// From this size a product mostly waits for memory, and two clock reads add under 1% to it.
+const LARGE_ENTRIES: usize = 1 << 17;
+/// The most by which sharing speeds such a product up.
+const GREATEST_GAIN: usize = 5;
 /// The rows and columns of a tile. faer is twice as fast on tiles, and splits no sum this short.
 const TILE: (usize, usize) = (96, 256);
 
@@ -53,6 +58,7 @@ struct Context {
 
 thread_local! {
     static DESK: RefCell<Desk> = RefCell::default();
+    static WAITING_SECONDS: Cell<f64> = const { Cell::new(0.0) };
     static CONTEXT: Cell<Context> = const { Cell::new(Context { yielder: None, is_sharing: false }) };
 }
 
@@ -97,6 +103,21 @@ pub(super) fn is_worth_sharing((rows, columns): (usize, usize)) -> bool {
 pub(super) fn is_sharing() -> bool {
     let context = CONTEXT.get();
     context.is_sharing && context.yielder.is_some()
+}
+
+/// Does a `product` that is not shared, and notes its time for [`seconds_to_save`].
+pub(super) fn alone((rows, columns): (usize, usize), product: impl FnOnce()) {
+    let is_large = rows * columns >= LARGE_ENTRIES && is_worth_sharing((rows, columns));
+    let began = is_large.then(Instant::now);
+    product();
+    if let Some(began) = began {
+        WAITING_SECONDS.set(WAITING_SECONDS.get() + began.elapsed().as_secs_f64());
+    }
+}
+
+/// About how much this thread's products since the last call would have gained from so many `seats`.
+pub fn seconds_to_save(seats: usize) -> f64 {
+    WAITING_SECONDS.take() * (1.0 - 1.0 / seats.min(GREATEST_GAIN) as f64)
 }
 
 /// Stretches of `len` entries in all, of `size` each. The last takes the rest, so that none is

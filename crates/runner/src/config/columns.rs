@@ -91,12 +91,14 @@ fn tolerance(item: Item, tolerances: &[f64]) -> Result<f64> {
 
 pub(super) fn read(mut table: Table, known: &Known, tolerances: &[f64]) -> Result<TableSpec> {
     let text = |item: Item| item.text().map(String::from);
-    let usual = [Cost::ITERATIONS, Cost::OPERATOR_CALLS, Cost::SECONDS].map(Column::Cost);
+    let usual = known.counts.measured(&[Cost::ITERATIONS, Cost::OPERATOR_CALLS, Cost::SECONDS]);
     let columns = table.read_apart(&["columns"], |item| item.distinct(|name| column(name, known)));
     let spec = TableSpec {
         name: table.read_apart(&["name"], name).unwrap_or("table".into()),
         title: table.read_apart(&["title"], text),
-        columns: columns.unwrap_or_else(|| usual.into_iter().chain([Column::Residual]).collect()),
+        columns: columns.unwrap_or_else(|| {
+            usual.into_iter().map(Column::Cost).chain([Column::Residual]).collect()
+        }),
         center: table.read_apart(&["center", "centre"], Item::named).unwrap_or_default(),
         problems: table.read_apart(&["problems"], |item| known.problems(item)).unwrap_or_default(),
         methods: table.read_apart(&["methods"], |item| known.methods(item)).unwrap_or_default(),

@@ -22,6 +22,8 @@ pub(super) struct KnownCounts<'a> {
     own: RefCell<BTreeSet<String>>,
     /// If a method is interpreted, the counters that such methods spell out. A run may show more.
     interpreted: Option<BTreeSet<String>>,
+    /// Whether `seconds` is one.
+    pub is_timed: bool,
 }
 
 /// Refuses a counter whose name a column of the results has.
@@ -55,13 +57,14 @@ pub(super) fn check_counters(
 }
 
 impl<'o> KnownCounts<'o> {
-    pub fn new(methods: &[MethodSpec], offers: &'o Offers<'o>) -> Self {
+    pub fn new(methods: &[MethodSpec], offers: &'o Offers<'o>, is_timed: bool) -> Self {
         let (compiled, interpreted): (Vec<_>, Vec<_>) =
             methods.iter().partition(|spec| spec.origin == Origin::Compiled);
         let counters = |specs: &[&MethodSpec]| {
             specs.iter().flat_map(|spec| spec.method.counters().iter().cloned()).collect()
         };
         Self {
+            is_timed,
             offers,
             own: RefCell::new(counters(&compiled)),
             interpreted: (!interpreted.is_empty()).then(|| counters(&interpreted)),
@@ -69,7 +72,13 @@ impl<'o> KnownCounts<'o> {
     }
 
     /// Every name of a count in a config passes through here. `Err` says why `name` is none.
-    fn admit(&self, name: &str, mistakes: &Mistakes) -> Result<(), String> {
+    pub fn admit(&self, name: &str, mistakes: &Mistakes) -> Result<(), String> {
+        if name == "seconds" && !self.is_timed {
+            return Err(
+                "this needs seconds, which `timed = false` does not measure; remove one of the two"
+                    .into(),
+            );
+        }
         if built_in_counts().any(|known| known == name) {
             return Ok(());
         }
@@ -126,6 +135,11 @@ impl<'o> KnownCounts<'o> {
             }
         }
         Ok(limits)
+    }
+
+    /// `usual`, without the seconds if there are none.
+    pub fn measured(&self, usual: &[Cost]) -> Vec<Cost> {
+        usual.iter().filter(|cost| self.is_timed || !cost.is_timed()).cloned().collect()
     }
 
     pub fn into_names(self) -> BTreeSet<String> {

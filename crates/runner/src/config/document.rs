@@ -182,7 +182,8 @@ impl Contents {
         let measures = Measures::read(top.take(&["metrics"])?, registry, &methods);
         let measures =
             mistakes.pass(measures.inspect_err(|_| mistakes.lose("metrics"))).unwrap_or_default();
-        let counts = KnownCounts::new(&methods, &offers);
+        let is_timed = top.read_apart(&["timed"], Item::flag).unwrap_or(true);
+        let counts = KnownCounts::new(&methods, &offers, is_timed);
         if !budgets.is_empty() && budgets.iter().all(|budget| !budget.items.is_empty()) {
             let is_budget = |item: &&Item| BUDGET_KEYS.iter().any(|key| names::same(key, item.key));
             for item in top.items.iter().filter(is_budget) {

@@ -147,7 +147,7 @@ pub(super) fn default(known: &Known) -> FigureSpec {
         name: "curves".into(),
         scale: known.usual_scale(&metrics),
         metrics,
-        x: vec![Cost::OPERATOR_CALLS, Cost::SECONDS],
+        x: known.counts.measured(&[Cost::OPERATOR_CALLS, Cost::SECONDS]),
         has_default_x: true,
         panels: "metrics".into(),
         ..FigureSpec::default()

@@ -19,6 +19,7 @@ pub(super) const TOP_KEYS: &[&str] = &[
     "tolerances",
     "relative",
     "guard",
+    "timed",
     "metric",
     "metrics",
     "max_iterations",

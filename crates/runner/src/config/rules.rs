@@ -25,6 +25,7 @@ pub(crate) struct Rules {
     pub tolerances: Vec<f64>,
     pub is_relative: bool,
     pub is_guarded: bool,
+    pub is_timed: bool,
     /// Never empty.
     pub limits: Vec<Limit>,
     /// Further metrics that are recorded as curves. A method names its own watched variables.
@@ -58,6 +59,7 @@ pub(super) fn limits(top: &mut Table, counts: &KnownCounts) -> Vec<Limit> {
         top.read_apart(&["budget"], |item| counts.limits(item.table()?)).unwrap_or_default();
     for count in ["iterations", "operator_calls", "epochs", "seconds"] {
         let Some(item) = top.read_apart(&[&format!("max_{count}")], Ok) else { continue };
+        mistakes.pass(counts.admit(count, mistakes).map_err(|cause| item.key_error(cause)));
         if let Some(second) = given.insert(count.into(), item) {
             mistakes.note(second.key_error(format!("`max_{count}` limits that already")));
         }
@@ -105,6 +107,7 @@ impl Rules {
             tolerances: Vec::new(),
             is_relative: false,
             is_guarded: true,
+            is_timed: true,
             limits: vec![Limit::new("iterations", max_iterations as f64)],
             traced: Vec::new(),
             wishes: Wishes::default(),
@@ -138,6 +141,7 @@ impl Rules {
             tolerances,
             metric,
             is_guarded: top.read_apart(&["guard"], Item::flag).unwrap_or(true),
+            is_timed: counts.is_timed,
             limits,
             traced: Vec::new(),
             wishes: Wishes::default(),

@@ -153,6 +153,7 @@ pub(super) fn protocol(
         tolerances: rules.tolerances.clone(),
         relative: rules.is_relative,
         is_unguarded: !rules.is_guarded,
+        is_untimed: !rules.is_timed,
         traced: rules.traced.iter().map(|measure| measure.name.clone()).collect(),
         definitions: definitions.collect(),
         directions: rules

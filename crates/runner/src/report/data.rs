@@ -18,10 +18,10 @@ const LATER_RUN_COLUMNS: [&str; 5] = ["epochs", "solves", "guard", "first_crossi
 /// The built-in counts that come last, before those of the user's.
 pub(super) const PART_COUNTS: [&str; 2] = ["gradient_calls", "product_calls"];
 
-/// A count that the run never made is zero. A built-in one that its release did not record is unknown.
+/// A count that the run never made is zero. A built-in one that was not recorded is unknown.
 pub(super) fn count(effort: &Effort, name: &str) -> Option<f64> {
     let is_built_in = || effort.iterations > 0 && built_in_counts().any(|known| known == name);
-    effort.get(name).or_else(|| (!is_built_in()).then_some(0.0))
+    effort.get(name).or_else(|| (!is_built_in()).then_some(0.0)).filter(|count| !count.is_nan())
 }
 
 fn last_counts(results: &Results) -> impl Iterator<Item = &str> {

@@ -3,10 +3,29 @@
 use super::causes::{Causes, Remark};
 use crate::cost::Cost;
 use crate::score::{Contest, Edge, Entrant, Ranking, Results, Starvation};
+use crate::store::WallTime;
 use crate::words::{counted, listed, rounded};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// A shorter sweep is not worth giving up its times.
+const LONG_SWEEP_SECONDS: f64 = 1.0;
+
+fn about_sharing(results: &Results) -> Option<Remark> {
+    let total = |part: fn(&WallTime) -> f64| -> f64 {
+        results.finished().map(|finished| part(&finished.result.wall_time)).sum()
+    };
+    let whole = total(|time| time.whole);
+    let gain = whole / (whole - total(|time| time.saved_by_sharing));
+    let needs_seconds = results.cost.is_timed() || results.sweep.limits_seconds();
+    (whole >= LONG_SWEEP_SECONDS && gain >= 2.0 && !needs_seconds).then(|| {
+        Remark::Note(format!("most of the time went to products with dense matrices; if you do not need `seconds`, `timed = false` lets the runs share those, and makes them about {gain:.0} times as fast"))
+    })
+}
+
 pub(super) fn about_times(results: &Results) -> Vec<Remark> {
+    if results.sweep.protocol.is_untimed {
+        return Vec::from_iter(about_builds(results));
+    }
     let (mut remarks, timed) =
         (Vec::new(), || results.finished().filter(|finished| finished.result.last.is_some()));
     // They matter most where the clock decides.
@@ -52,12 +71,17 @@ pub(super) fn about_times(results: &Results) -> Vec<Remark> {
         let labels = listed(interpreted.iter().map(|method| method.label.as_str()));
         remarks.push(weighed(format!("the seconds of Python methods ({labels}) include the interpreter's work, and those of native methods do not; compare calls")));
     }
+    remarks.extend(about_builds(results));
+    remarks.extend(about_sharing(results));
+    remarks
+}
+
+fn about_builds(results: &Results) -> Option<Remark> {
     let builds =
         BTreeSet::from_iter(results.finished().map(|finished| finished.run.build.as_str()));
-    remarks.extend((builds.len() > 1).then(|| {
+    (builds.len() > 1).then(|| {
         Remark::Warning(format!("the runs come from different builds: {}", listed(builds)))
-    }));
-    remarks
+    })
 }
 
 fn about_unranked(contest: &Contest) -> Vec<String> {
@@ -84,10 +108,13 @@ fn about_unranked(contest: &Contest) -> Vec<String> {
                 Cost::SECONDS,
             ),
         };
-        let remedy = match contest.goal.tolerance() {
+        let mut remedy = match contest.goal.tolerance() {
             Some(_) => format!("`cost = \"{}\"`", fair.name()),
             None => format!("a budget of `{}` alone", fair.limit_key()),
         };
+        if fair.is_timed() && results.sweep.protocol.is_untimed {
+            remedy += ", without `timed = false`,";
+        }
         by_cause
             .entry(format!("not ranked {cause}; {remedy} ranks all"))
             .or_default()

@@ -41,7 +41,11 @@ fn note(contest: &Contest) -> String {
 fn table(ranking: &Ranking, name: &str, scope: &str) -> Table {
     let contest = ranking.contest;
     let cost = &contest.results.cost;
-    let other = if *cost == Cost::SECONDS { Cost::OPERATOR_CALLS } else { Cost::SECONDS };
+    let others = match contest.results.sweep.protocol.is_untimed {
+        true => [Cost::OPERATOR_CALLS, Cost::ITERATIONS],
+        false => [Cost::SECONDS, Cost::OPERATOR_CALLS],
+    };
+    let other = others[usize::from(*cost == others[0])].clone();
     let costs = [cost, &other];
     let titles = costs.map(Cost::title);
     let (solved, [first, second]) = match contest.goal {

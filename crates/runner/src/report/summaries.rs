@@ -93,7 +93,7 @@ fn final_values(results: &Results) -> Table {
             Cell::count(group.finished.len()),
             Cell::fixed(spent(&Cost::ITERATIONS), 0),
             Cell::fixed(spent(&work), 0),
-            Cell::number(spent(&Cost::SECONDS)),
+            Cell::number(spent(&Cost::SECONDS).filter(|seconds| !seconds.is_nan())),
             Cell::number(results.median_value(group, Goal::Budget)),
             Cell::text(tally(broken.map(Status::name), group.missing.len())),
         ];

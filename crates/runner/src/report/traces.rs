@@ -36,7 +36,7 @@ fn write_rows(
             writer.serialize((
                 labels,
                 first,
-                effort.seconds,
+                count(effort, "seconds"),
                 stretch,
                 count(effort, "epochs"),
                 later,

@@ -58,6 +58,11 @@ impl Clock {
         Self { settled: set_up, rate: None, work_settled: 0, reviewed: (0, set_up), next_review }
     }
 
+    /// One that never looks at the time, and shows NaN.
+    pub fn stopped() -> Self {
+        Self { rate: Some(0.0), ..Self::new(false, f64::NAN) }
+    }
+
     /// Does the step that follows `steps` others. If it takes a value of `F` from `meter`, it is
     /// charged the time that the meter spent on that; a rate holds it already.
     #[inline]

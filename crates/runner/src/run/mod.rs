@@ -14,6 +14,7 @@ mod pictures;
 mod plots;
 mod points;
 mod prepared;
+mod queue;
 mod reference;
 mod scheduler;
 mod solution;

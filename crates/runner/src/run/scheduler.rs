@@ -4,6 +4,7 @@ use super::flaws::Flaw;
 use super::instances::{Instances, instance_id};
 use super::points;
 use super::prepared::Workshop;
+use super::queue::Batch;
 use super::task::Task;
 use crate::Observer;
 use crate::config::Measure;
@@ -11,15 +12,17 @@ use crate::error::Interrupted;
 use crate::metric::Metric;
 use crate::plan::Plan;
 use crate::registry::Origin;
-use crate::store::{Machine, Record, RunRef, Store};
+use crate::store::{Machine, Record, RunRef, Store, WallTime};
 use anyhow::{Result, ensure};
 use monobench_methods::Halt;
 use monobench_methods::kernels::with_threads;
+use monobench_problems::linear::sharing::{seconds_to_save, together};
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 const BATCHES_EACH: usize = 12;
 const POLL: Duration = Duration::from_millis(20);
@@ -52,12 +55,7 @@ struct Scheduler<'a> {
 }
 
 impl Scheduler<'_> {
-    fn compute(
-        &self,
-        run: &RunRef,
-        threads: usize,
-        is_stopped: &dyn Fn() -> bool,
-    ) -> Result<Record> {
+    fn compute(&self, run: &RunRef, is_stopped: &dyn Fn() -> bool) -> Result<Record> {
         let Self { plan, store, observer, .. } = *self;
         let prepared = self.instances.take(run, &Workshop { plan, store, observer, is_stopped })?;
         let config = &plan.config;
@@ -83,7 +81,7 @@ impl Scheduler<'_> {
             sink: observer.iterate_sink(),
             data: &prepared.data,
         };
-        let (mut record, halt) = with_threads(threads, || task.run());
+        let (mut record, halt) = task.run();
         halt.iter().for_each(|halt| self.tell_of(run, halt));
         notes.extend(problem.remarks());
         let result = &mut record.result;
@@ -111,13 +109,8 @@ impl Scheduler<'_> {
     }
 
     /// The record of `run`, unless `is_stopped` by then.
-    fn attempt(
-        &self,
-        run: &RunRef,
-        threads: usize,
-        is_stopped: impl Fn() -> bool,
-    ) -> Result<Record> {
-        let computed = Halt::catch(|| self.compute(run, threads, &is_stopped))
+    fn attempt(&self, run: &RunRef, is_stopped: impl Fn() -> bool) -> Result<Record> {
+        let computed = Halt::catch(|| self.compute(run, &is_stopped))
             .inspect_err(|halt| self.tell_of(run, halt));
         ensure!(!is_stopped(), Interrupted);
         computed.unwrap_or_else(|halt| Ok(Record::halted(&halt)))
@@ -127,7 +120,7 @@ impl Scheduler<'_> {
     fn attempt_alone(&self, run: &RunRef) -> Result<Record> {
         let mut outcome = Err(Interrupted.into());
         let is_stopped = || self.observer.is_interrupted();
-        self.observer.interpret(&mut || outcome = self.attempt(run, 1, is_stopped));
+        self.observer.interpret(&mut || outcome = self.attempt(run, is_stopped));
         outcome
     }
 
@@ -182,15 +175,42 @@ impl Scheduler<'_> {
         Ok(())
     }
 
+    /// Computes and stores what other threads leave of `batch`.
+    fn drain(&self, batch: &Batch, threads: usize) -> Result<()> {
+        while let Some(run) = batch.take() {
+            let began = Instant::now();
+            let mut record = self.attempt(run, || self.stop.load(Relaxed))?;
+            if self.plan.config.rules.is_timed {
+                let saved_by_sharing = seconds_to_save(batch.seats);
+                let whole = began.elapsed().as_secs_f64();
+                record.result.wall_time = WallTime { whole, saved_by_sharing };
+            }
+            self.keep(run, record, threads)?;
+        }
+        Ok(())
+    }
+
+    /// As [`Scheduler::drain`], with several runs under way, which share their dense products.
+    fn drain_together(&self, batch: &Batch, threads: usize) -> Result<()> {
+        let first_error = OnceCell::new();
+        together(batch.seats, &|| {
+            if let Err(error) = self.drain(batch, threads) {
+                batch.close();
+                first_error.get_or_init(|| error);
+            }
+        })?;
+        first_error.into_inner().map_or(Ok(()), Err)
+    }
+
     /// Meanwhile the calling thread listens for an interruption.
     fn in_parallel(&self, runs: &[&RunRef], threads: usize) -> Result<()> {
-        let (next, (sender, ends)) = (AtomicUsize::new(0), channel());
+        let batches = Batch::all(self.plan, self.instances, runs);
+        let (sender, ends) = channel();
+        let drain =
+            if self.plan.config.rules.is_timed { Self::drain } else { Self::drain_together };
         let work = || {
-            let mut queue = std::iter::from_fn(|| runs.get(next.fetch_add(1, Relaxed)));
-            let is_stopped = || self.stop.load(Relaxed);
-            queue.try_for_each(|run| {
-                self.keep(run, self.attempt(run, threads, is_stopped)?, threads)
-            })
+            let mut open = batches.iter().filter(|batch| !batch.is_taken());
+            with_threads(threads, || open.try_for_each(|batch| drain(self, batch, threads)))
         };
         std::thread::scope(|scope| {
             for sender in vec![sender; self.plan.sweep.provenance.jobs.min(runs.len())] {
@@ -204,7 +224,7 @@ impl Scheduler<'_> {
                     Err(RecvTimeoutError::Disconnected) => return outcome,
                     // The runs under way are finished and kept, but no more are begun.
                     Ok(Err(error)) if outcome.is_ok() => {
-                        next.store(runs.len(), Relaxed);
+                        batches.iter().for_each(Batch::close);
                         outcome = Err(error);
                     }
                     _ if self.observer.is_interrupted() => {

@@ -19,6 +19,7 @@ use crate::limit::Limit;
 use crate::observer::IterateSink;
 use crate::store::{Real, Record, RunResult, Scenes, Status};
 use monobench_methods::{Constant, Halt, Oracle, Problem, StartError};
+use monobench_problems::linear::sharing::sharing;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -80,7 +81,7 @@ impl Task<'_> {
                 Ok(begun) => begun,
                 Err((status, message)) => return (Record::without_steps(status, message), None),
             };
-            match Halt::catch(|| run.iterate()) {
+            match Halt::catch(|| sharing(!self.rules.is_timed, || run.iterate())) {
                 Ok(stop) if self.should_begin_again(&run, stop) => may_begin_again = false,
                 Ok(stop) => return (self.conclude(run, facts, stop), None),
                 Err(halt @ Halt::Unsupported(_)) => return (Record::halted(&halt), None),
@@ -167,11 +168,16 @@ impl Task<'_> {
             .filter_map(|&coordinates| Tracker::new(coordinates, problem, start, solution));
         let shares_operator = self.is_operator_pure && !oracle.is_noisy();
         meter.shares_operator = shares_operator;
+        let clock = if rules.is_timed {
+            Clock::new(!self.is_interpreted && self.sink.is_none(), oracle.set_up_seconds())
+        } else {
+            Clock::stopped()
+        };
         let run = Run {
             may_begin_again,
             trackers: trackers.collect(),
             state: State::new(solver, start, &spec.watch, &gauges, shares_operator),
-            clock: Clock::new(!self.is_interpreted && self.sink.is_none(), oracle.set_up_seconds()),
+            clock,
             oracle,
             judge,
             tracer: Tracer::new(gauges.iter().map(|gauge| gauge.name.clone()).collect()),

@@ -137,7 +137,7 @@ impl Group {
             status == Status::Converged || (goal == Goal::Budget && !status.is_broken())
         };
         ends.filter(|(status, _)| is_success(*status))
-            .filter_map(|(_, at)| Some(at?.effort.cost(cost)))
+            .filter_map(|(_, at)| Some(at?.effort.cost(cost)).filter(|spent| !spent.is_nan()))
             .collect()
     }
 

@@ -3,7 +3,7 @@
 use crate::cost::Cost;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::{Map, Number, Value};
+use serde_json::{Map, Value};
 use std::sync::Arc;
 
 /// The driver's two counts, and the oracle's by name. A stored file may hold any counts, so a new
@@ -11,6 +11,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Effort {
     pub iterations: u64,
+    /// NaN if the run was not timed, which JSON has as `null`.
     pub seconds: f64,
     /// Shared by the efforts of a run. There may be more names than values.
     pub names: Arc<[String]>,
@@ -88,7 +89,8 @@ impl Serialize for Effort {
 impl<'de> Deserialize<'de> for Effort {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let map = Map::<String, Value>::deserialize(deserializer)?;
-        let row = map.iter().map(|(name, value)| (name.as_str(), value.as_f64().unwrap_or(0.0)));
+        let row =
+            map.iter().map(|(name, value)| (name.as_str(), value.as_f64().unwrap_or(f64::NAN)));
         Ok(Self::from_row(&oracle_names(map.keys()), row))
     }
 }
@@ -118,10 +120,10 @@ pub(super) fn serialize<S: Serializer>(
 pub(super) fn deserialize<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Vec<Effort>, D::Error> {
-    let EffortTable::<Vec<Number>> { columns, rows } = EffortTable::deserialize(deserializer)?;
+    let EffortTable::<Vec<Option<f64>>> { columns, rows } = EffortTable::deserialize(deserializer)?;
     let names = oracle_names(columns.iter());
-    let effort = |row: &Vec<Number>| {
-        let values = row.iter().map(|number| number.as_f64().unwrap_or(0.0));
+    let effort = |row: &Vec<Option<f64>>| {
+        let values = row.iter().map(|number| number.unwrap_or(f64::NAN));
         Effort::from_row(&names, columns.iter().map(String::as_str).zip(values))
     };
     Ok(rows.iter().map(effort).collect())

@@ -108,6 +108,7 @@ fn difference(a: &Protocol, b: &Protocol) -> Option<&'static str> {
         ("better", a.better() == b.better()),
         ("relative", a.relative == b.relative),
         ("guard", a.is_unguarded == b.is_unguarded),
+        ("timed", a.is_untimed == b.is_untimed),
         ("max_epochs", a.max_epochs == b.max_epochs),
         ("tolerances", a.tolerances == b.tolerances),
         ("max_iterations", own_iteration_limit(a) == own_iteration_limit(b)),

@@ -128,6 +128,14 @@ pub(crate) struct Ending {
     pub rounding: Real,
 }
 
+/// The seconds that computing a timed run took, with its set-up and its metrics.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct WallTime {
+    pub whole: f64,
+    /// An estimate of what `timed = false` would take off.
+    pub saved_by_sharing: f64,
+}
+
 /// A run without its curves.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct RunResult {
@@ -161,6 +169,8 @@ pub(crate) struct RunResult {
     #[serde(default)]
     pub shapes: Vec<Vec<usize>>,
     pub machine: Machine,
+    #[serde(default)]
+    pub wall_time: WallTime,
     /// When the invocation that computed it began, in microseconds since 1970; 0 if not recorded.
     #[serde(default)]
     pub occasion: u64,

@@ -24,6 +24,8 @@ pub(crate) struct Protocol {
     pub relative: bool,
     /// Whether a first crossing counts without the guard.
     pub is_unguarded: bool,
+    /// Whether the runs have no seconds, and may have shared their products.
+    pub is_untimed: bool,
     pub max_iterations: u64,
     pub max_operator_calls: Option<u64>,
     pub max_epochs: Option<f64>,
