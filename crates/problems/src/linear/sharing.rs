@@ -128,7 +128,8 @@ fn stretches(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
 }
 
 fn multiply_by_tiles(matrix: MatRef<f64>, vectors: MatRef<f64>, mut products: MatMut<f64>) {
-    let height = TILE.0 * TILE.1.div_ceil(matrix.ncols());
+    // A narrow matrix gets higher tiles, as faer has another routine for the smallest products.
+    let height = TILE.0 * (2 * LEAST_SIDE).div_ceil(matrix.ncols());
     for columns in stretches(matrix.ncols(), TILE.1) {
         let accumulate = if columns.start == 0 { Accum::Replace } else { Accum::Add };
         let parts = vectors.get(columns.clone(), ..);

@@ -16,7 +16,7 @@ use crate::store::{Machine, Record, RunRef, Store, WallTime};
 use anyhow::{Result, ensure};
 use monobench_methods::Halt;
 use monobench_methods::kernels::with_threads;
-use monobench_problems::linear::sharing::{seconds_to_save, together};
+use monobench_problems::linear::sharing::{seconds_to_save, sharing, together};
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -81,7 +81,7 @@ impl Scheduler<'_> {
             sink: observer.iterate_sink(),
             data: &prepared.data,
         };
-        let (mut record, halt) = task.run();
+        let (mut record, halt) = sharing(!config.rules.is_timed, || task.run());
         halt.iter().for_each(|halt| self.tell_of(run, halt));
         notes.extend(problem.remarks());
         let result = &mut record.result;

@@ -19,7 +19,6 @@ use crate::limit::Limit;
 use crate::observer::IterateSink;
 use crate::store::{Real, Record, RunResult, Scenes, Status};
 use monobench_methods::{Constant, Halt, Oracle, Problem, StartError};
-use monobench_problems::linear::sharing::sharing;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -81,7 +80,7 @@ impl Task<'_> {
                 Ok(begun) => begun,
                 Err((status, message)) => return (Record::without_steps(status, message), None),
             };
-            match Halt::catch(|| sharing(!self.rules.is_timed, || run.iterate())) {
+            match Halt::catch(|| run.iterate()) {
                 Ok(stop) if self.should_begin_again(&run, stop) => may_begin_again = false,
                 Ok(stop) => return (self.conclude(run, facts, stop), None),
                 Err(halt @ Halt::Unsupported(_)) => return (Record::halted(&halt), None),
