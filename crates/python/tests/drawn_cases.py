@@ -70,6 +70,24 @@ class Game:
         return keys | box | parts | {"dim": "2*n"}
 
 
+class DenseGame(Game):
+    """An affine one, whose matrix is large enough for runs to share their products."""
+
+    def __init__(self, rng):
+        super().__init__(rng, "affine")
+        self.n = int(rng.integers(50, 60))
+        turn = rng.normal(size=(2 * self.n, 2 * self.n)) / np.sqrt(16 * self.n)
+        self.matrix = turn - turn.T + np.diag(rng.uniform(0.1, 0.3, 2 * self.n))
+        self.L = np.linalg.norm(self.matrix, 2)
+        self.solution = np.zeros(2 * self.n)
+
+    def F(self, z):
+        return self.matrix @ z
+
+    def table(self):
+        return super().table() | {"matrix": self.matrix}
+
+
 def extragradient(oracle, z, g=0.5):
     while True:
         z = oracle.J(g, z - g * oracle.F(oracle.J(g, z - g * oracle.F(z))))
@@ -242,10 +260,10 @@ class Case:
         return {"init": f"target = {self.target.tolist()}"} | table
 
     def keys(self):
-        """The arguments of `mb.run`. Every entry of the point is traced."""
+        """The arguments of `mb.run`. The first four entries of the point are traced."""
         centre = float(self.problem.solution[0])
         own = (lambda z: (z[0] - centre) ** 2) if self.is_own_in_python else f"(z[0] - {centre})^2"
-        entries = {f"entry{i}": f"z[{i}]" for i in range(len(self.start))}
+        entries = {f"entry{i}": f"z[{i}]" for i in range(min(len(self.start), 4))}
         has_key = ("iterations", "operator_calls", "epochs")
         return {
             "problems": self.problem.table(),
@@ -262,7 +280,7 @@ class Case:
         }
 
 
-def draw(seed):
+def draw(seed, is_dense=False):
     rng = np.random.default_rng(seed)
 
     def pick(choices):
@@ -271,7 +289,8 @@ def draw(seed):
     def some(choices, most):
         return [choices[i] for i in rng.permutation(len(choices))[: rng.integers(most + 1)]]
 
-    game = Game(rng, pick(["affine", "formula", "formula-saddle", "python", "python-saddle"]))
+    form = pick(["affine", "formula", "formula-saddle", "python", "python-saddle"])
+    game = DenseGame(rng) if is_dense else Game(rng, form)
     # The second target is no solution, so a breakdown there is a divergence.
     target = pick([game.solution, game.solution + 0.25])
     methods = [extragradient, reflected, lazy, searching, exploding, breaking(target)]

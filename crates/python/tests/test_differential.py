@@ -83,7 +83,7 @@ def compare(seed, **options):
 @pytest.mark.parametrize("part", range(PARTS))
 def test_a_run_equals_the_models(part):
     for seed in range(part, CASES, PARTS):
-        compare(seed)
+        compare(seed, timed=seed % 5 > 0)
 
 
 @pytest.mark.parametrize("part", range(2))
@@ -91,7 +91,31 @@ def test_a_run_in_another_process_equals_the_models(part):
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "`processes` is not used")
         for seed in range(part, CASES // 30, 2):
-            compare(seed, processes=2)
+            compare(seed, processes=2, timed=seed % 5 > 0)
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_a_run_that_shares_its_products_equals_the_models_in_any_company(part):
+    company = [
+        {"name": "frb", "label": "other {step}", "step": [0.1, 0.2, 0.3]},
+        {"name": "wild", "update": "z = J(1, z) - 1e9*F(z)"},
+        {"name": "failing", "update": "z = J(2 - k, z - F(z)/9)"},
+    ]
+    cases = (draw(seed, is_dense=True) for seed in range(part, CASES // 4, 2))
+    native = [case for case in cases if case.language != "python" and "rounds" not in case.limits]
+    assert len(native) > CASES // 40
+    for case in native:
+        run = expected(case)
+        ends = []
+        for others in [[], company]:
+            keys = case.keys() | {"methods": [case.method() | {"label": "own"}, *others]}
+            results = mb.run(**keys, timed=False, save_points=True, out="out", report=False, jobs=1)
+            assert_rows(case, results.runs.query("method == 'own'"), run)
+            assert_curves(case, results.traces.query("method == 'own'"), run)
+            ends += [point for (_, method, _), point in results.points.items() if method == "own"]
+            shutil.rmtree("out")
+        assert_close(ends[0], run.iterations[-1].z, "the last point")
+        np.testing.assert_array_equal(*ends)
 
 
 def test_the_cases_end_in_every_way():

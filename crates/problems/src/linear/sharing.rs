@@ -28,10 +28,12 @@ const LEAST_ENTRIES: usize = 100 * 100;
 const LEAST_SIDE: usize = 16;
 /// From this size a product mostly waits for memory, and two clock reads add under 1% to it.
 const LARGE_ENTRIES: usize = 1 << 17;
-/// The most by which sharing speeds such a product up.
-const GREATEST_GAIN: usize = 5;
-/// The rows and columns of a tile. faer is twice as fast on tiles, and splits no sum this short.
-const TILE: (usize, usize) = (96, 256);
+/// About the most by which sharing speeds such a product up.
+const GREATEST_GAIN: usize = 4;
+/// faer is twice as fast on tiles, and splits no sum that is shorter than two of these.
+const TILE_COLUMNS: usize = 256;
+/// A matrix with more entries comes from main memory.
+const CACHED_ENTRIES: usize = 1 << 21;
 
 /// The address of a matrix's entries.
 type MatrixId = usize;
@@ -106,6 +108,7 @@ pub(super) fn is_sharing() -> bool {
 }
 
 /// Does a `product` that is not shared, and notes its time for [`seconds_to_save`].
+#[inline]
 pub(super) fn alone((rows, columns): (usize, usize), product: impl FnOnce()) {
     let is_large = rows * columns >= LARGE_ENTRIES && is_worth_sharing((rows, columns));
     let began = is_large.then(Instant::now);
@@ -127,13 +130,17 @@ fn stretches(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).map(move |i| i * size..if i + 1 == count { len } else { (i + 1) * size })
 }
 
-fn multiply_by_tiles(matrix: MatRef<f64>, vectors: MatRef<f64>, mut products: MatMut<f64>) {
+fn tile_rows((rows, columns): (usize, usize)) -> usize {
+    let usual = if rows * columns <= CACHED_ENTRIES { 48 } else { 96 };
     // A narrow matrix gets higher tiles, as faer has another routine for the smallest products.
-    let height = TILE.0 * (2 * LEAST_SIDE).div_ceil(matrix.ncols());
-    for columns in stretches(matrix.ncols(), TILE.1) {
+    usual * 64usize.div_ceil(columns)
+}
+
+fn multiply_by_tiles(matrix: MatRef<f64>, vectors: MatRef<f64>, mut products: MatMut<f64>) {
+    for columns in stretches(matrix.ncols(), TILE_COLUMNS) {
         let accumulate = if columns.start == 0 { Accum::Replace } else { Accum::Add };
         let parts = vectors.get(columns.clone(), ..);
-        for rows in stretches(matrix.nrows(), height) {
+        for rows in stretches(matrix.nrows(), tile_rows(matrix.shape())) {
             let tile = matrix.get(rows.clone(), columns.clone());
             matmul(products.as_mut().get_mut(rows, ..), accumulate, tile, parts, 1.0, Par::Seq);
         }

@@ -48,7 +48,10 @@ fn column(item: Item, known: &Known) -> Result<Column> {
         );
     }
     known.counts.cost(item).map(Column::Cost).map_err(|error| {
-        if !Scope::reads(text, text) || text.ends_with("_calls") {
+        if !Scope::reads(text, text)
+            || text.ends_with("_calls")
+            || Cost::built_in_named(text).is_some()
+        {
             return error;
         }
         let choices = built_in_counts()

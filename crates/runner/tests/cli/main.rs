@@ -30,4 +30,5 @@ mod support;
 mod systems;
 mod tables;
 mod tuning;
+mod untimed;
 mod verdicts;

@@ -65,7 +65,7 @@ fn a_failed_write_exits_1_and_loses_nothing() {
     let folder = Folder::new();
     stored(&folder, &SMALL.replace("seeds = 3", "seeds = 1"));
     folder.write("c.toml", SMALL.replace("1e-3", "1e-30"));
-    let limited = "ulimit -f 20; exec \"$0\" run c.toml --out out";
+    let limited = "ulimit -f 8; exec \"$0\" run c.toml --out out";
     assert_has(
         &finish(folder.program("sh").args(["-c", limited, env!("CARGO_BIN_EXE_monobench")]), 1).err,
         "cannot write out/store/runs/",
@@ -78,13 +78,10 @@ fn a_damaged_record_is_named_and_recomputed() {
     let folder = Folder::new();
     stored(&folder, SMALL);
     let (expected, records) = (folder.results("out"), folder.list("out/store/runs"));
-    let text = fs::read_to_string(&records[0]).unwrap();
-    let damage = [
-        text.replacen("[[1,", "[[7,", 1),
-        text[..text.len() / 2].into(),
-        String::new(),
-        text.clone(),
-    ];
+    let bytes = fs::read(&records[0]).unwrap();
+    let mut flipped = bytes.clone();
+    flipped[bytes.len() - 50] ^= 1;
+    let damage = [flipped, bytes[..bytes.len() / 2].into(), Vec::new(), bytes];
     records.iter().zip(damage).for_each(|(path, content)| fs::write(path, content).unwrap());
     folder.write("out/store/sweep.jsonl", "{");
     let printed = folder.exits(0, "run c.toml --out out --no-report");
