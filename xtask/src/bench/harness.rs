@@ -158,6 +158,7 @@ impl Harness {
             command
                 .env("OPENBLAS_NUM_THREADS", "1")
                 .env("OMP_NUM_THREADS", "1")
+                .env("JAX_ENABLE_X64", "1")
                 .env("MONOBENCH_SIMD", SIMD),
         )
     }

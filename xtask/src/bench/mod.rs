@@ -1,6 +1,7 @@
 //! The benchmarks. Each figure is a ratio of two measurements that are taken in turns, as the
 //! speed of a shared machine drifts.
 
+mod batched;
 mod coordinates;
 mod fused;
 mod harness;
@@ -27,8 +28,9 @@ const HEADER: &str = "| First against second | First | Second | Ratio | Target |
 
 type Section = fn(&Harness) -> Result<Vec<Row>>;
 
-const SECTIONS: [(&str, Section); 13] = [
+const SECTIONS: [(&str, Section); 15] = [
     ("scripts", scripts::against_scripts),
+    ("batched", batched::against_scripts),
     ("iteration", iteration::against_baselines),
     ("timing", iteration::timing),
     ("formulas", iteration::formulas),
@@ -39,6 +41,7 @@ const SECTIONS: [(&str, Section); 13] = [
     ("files", matrices::files),
     ("size", sweeps::size),
     ("store", sweeps::store),
+    ("tuned", sweeps::tuned),
     ("cores", sweeps::cores),
     ("reproduce", sweeps::reproduce),
 ];

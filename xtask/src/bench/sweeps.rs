@@ -7,6 +7,7 @@ use crate::python::checkout;
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::Path;
 
 pub(super) fn size(harness: &Harness) -> Result<Vec<Row>> {
     let measure = |n, iterations| -> Result<[f64; 2]> {
@@ -82,6 +83,43 @@ pub(super) fn store(harness: &Harness) -> Result<Vec<Row>> {
             "MB",
             Target::AtMost(10.0),
         ),
+    ])
+}
+
+/// The size of each file in `folder` and below, in kB.
+fn file_sizes(folder: &Path) -> Result<Vec<f64>> {
+    let mut sizes = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        match path.is_dir() {
+            true => sizes.extend(file_sizes(&path)?),
+            false => sizes.push(path.metadata()?.len() as f64 / 1e3),
+        }
+    }
+    Ok(sizes)
+}
+
+pub(super) fn tuned(harness: &Harness) -> Result<Vec<Row>> {
+    let config = fs::read_to_string(checkout().join("configs/tuned.toml"))?;
+    let run = |traces: &str, options: &[&str]| -> Result<f64> {
+        fs::write(harness.path("tuned.toml"), config.replace("\"chosen\"", traces))?;
+        Ok(harness
+            .monobench(&[&["run", "tuned.toml", "--out", "tuned"], options].concat())?
+            .seconds)
+    };
+    run("'chosen'", &[])?;
+    let stored = file_sizes(&harness.path("tuned/store/runs"))?;
+    let largest = stored.iter().copied().fold(0.0, f64::max);
+    let each = file_sizes(&harness.path("tuned"))?.iter().sum::<f64>() / stored.len() as f64;
+    let rerun = |traces| run(traces, &["--no-report"]);
+    let reruns = median_round(3, || Ok([rerun("'chosen'")?, rerun("'all'")?]))?;
+    let row = |what, values, unit| {
+        Row::new(format!("`tuned.toml`: {what}"), values, unit, Target::AtMost(1.0))
+    };
+    Ok(vec![
+        row("its largest stored run, against 12 kB", [largest, 12.0], "kB"),
+        row("all that it writes for a run, against 25 kB", [each, 25.0], "kB"),
+        row("a rerun with the chosen traces against one with all", reruns, "s"),
     ])
 }
 
