@@ -16,7 +16,6 @@ use faer::{Accum, MatMut, MatRef, Par};
 use monobench_methods::kernels::Vector;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::NonNull;
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -37,7 +36,9 @@ const CACHED_ENTRIES: usize = 1 << 21;
 
 /// The address of a matrix's entries.
 type MatrixId = usize;
-type Seat = Coroutine<(), MatrixId, (), DefaultStack>;
+type Run<R> = Coroutine<(), MatrixId, R, DefaultStack>;
+/// How to pause the code that is running, if it may pause.
+type Pause = Option<NonNull<Yielder<(), MatrixId>>>;
 
 /// The products that this thread's runs are waiting for.
 #[derive(Default)]
@@ -50,34 +51,21 @@ struct Desk {
     outputs: Vector,
 }
 
-/// What the code that is running on this thread may do.
-#[derive(Clone, Copy)]
-struct Context {
-    /// How to pause it, if it is a coroutine.
-    yielder: Option<NonNull<Yielder<(), MatrixId>>>,
-    is_sharing: bool,
-}
-
 thread_local! {
     static DESK: RefCell<Desk> = RefCell::default();
     static WAITING_SECONDS: Cell<f64> = const { Cell::new(0.0) };
-    static CONTEXT: Cell<Context> = const { Cell::new(Context { yielder: None, is_sharing: false }) };
+    static PAUSE: Cell<Pause> = const { Cell::new(None) };
 }
 
-/// Puts a context back, also after a panic.
-struct Restore(Context);
-
-impl Drop for Restore {
-    fn drop(&mut self) {
-        CONTEXT.set(self.0);
+/// Does `work` as code that cannot pause, and puts back what was there, also after a panic.
+fn without_pause<R>(work: impl FnOnce() -> R) -> R {
+    struct Restore(Pause);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            PAUSE.set(self.0);
+        }
     }
-}
-
-/// Does `work` with its products shared or not. They are shared only inside [`together`], and must
-/// not be while a lock is held that another run may want.
-pub fn sharing<R>(is_sharing: bool, work: impl FnOnce() -> R) -> R {
-    let outer = Restore(CONTEXT.get());
-    CONTEXT.set(Context { is_sharing, ..outer.0 });
+    let _restore = Restore(PAUSE.take());
     work()
 }
 
@@ -94,7 +82,7 @@ impl<T> Once<T> {
     }
 
     pub fn get_or_init(&self, make: impl FnOnce() -> T) -> &T {
-        self.0.get_or_init(|| sharing(false, make))
+        self.0.get_or_init(|| without_pause(make))
     }
 }
 
@@ -103,8 +91,7 @@ pub(super) fn is_worth_sharing((rows, columns): (usize, usize)) -> bool {
 }
 
 pub(super) fn is_sharing() -> bool {
-    let context = CONTEXT.get();
-    context.is_sharing && context.yielder.is_some()
+    PAUSE.get().is_some()
 }
 
 /// Does a `product` that is not shared, and notes its time for [`seconds_to_save`].
@@ -187,10 +174,9 @@ impl Desk {
 /// Pauses until the runs that wait for this matrix have their turn.
 #[allow(unsafe_code)]
 fn wait_for(id: MatrixId) {
-    let own = Restore(CONTEXT.get());
-    let yielder = own.0.yielder.expect("only a coroutine shares");
-    // SAFETY: the context names a yielder only while its own coroutine runs, on whose stack it lives.
-    unsafe { yielder.as_ref() }.suspend(id);
+    let yielder = PAUSE.get().expect("only a coroutine shares");
+    // SAFETY: `PAUSE` names a yielder only while its own coroutine runs, on whose stack it lives.
+    without_pause(|| unsafe { yielder.as_ref() }.suspend(id));
 }
 
 /// The product of `matrix`, which is stored by columns, with `x`. Only if [`is_sharing`].
@@ -215,54 +201,72 @@ pub(super) fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut
     });
 }
 
-/// Continues `seat` until it pauses, and then says for which matrix.
-fn resume(seat: &mut Seat) -> Option<MatrixId> {
-    let _outer = Restore(CONTEXT.get());
-    match seat.resume(()) {
-        CoroutineResult::Yield(id) => Some(id),
-        CoroutineResult::Return(()) => None,
+/// The runs under way on one thread.
+struct Room<R> {
+    /// For each matrix, those that wait for it, in the order in which they came.
+    queues: Vec<(MatrixId, Vec<Run<R>>)>,
+    spare_stacks: Vec<DefaultStack>,
+}
+
+impl<R> Room<R> {
+    fn waiting(&self) -> usize {
+        self.queues.iter().map(|(_, queue)| queue.len()).sum()
+    }
+
+    /// Continues `run` until it pauses or ends.
+    fn advance(&mut self, mut run: Run<R>) -> Option<R> {
+        match without_pause(|| run.resume(())) {
+            CoroutineResult::Return(result) => {
+                self.spare_stacks.push(run.into_stack());
+                return Some(result);
+            }
+            CoroutineResult::Yield(id) => {
+                match self.queues.iter_mut().find(|(known, _)| *known == id) {
+                    Some((_, queue)) => queue.push(run),
+                    None => self.queues.push((id, vec![run])),
+                }
+            }
+        }
+        None
+    }
+
+    /// Serving that one first lets runs that are out of step catch up with each other.
+    fn take_longest_queue(&mut self) -> Option<Vec<Run<R>>> {
+        let places = (0..self.queues.len()).rev();
+        let longest = places.max_by_key(|&place| self.queues[place].1.len())?;
+        Some(self.queues.remove(longest).1)
     }
 }
 
-/// Calls `work` up to `seats` times side by side on this thread, and returns when all calls have.
-/// A further call begins only if all before it have paused. `work` should take runs from a queue.
+/// Does the `runs` on this thread, up to `seats` at a time, and passes each one's result to `finish`.
+///
+/// A run must hold no lock across a product. It has a stack of its own, which confuses code that
+/// measures the thread's, as Python and some parsers do. Such work belongs in `runs` and `finish`.
 #[allow(unsafe_code)]
-pub fn together(seats: usize, work: &dyn Fn()) -> std::io::Result<()> {
-    let panic = Cell::new(None);
-    let body = |yielder: &Yielder<(), MatrixId>, ()| {
-        CONTEXT.set(Context { yielder: Some(yielder.into()), is_sharing: false });
-        if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
-            panic.set(Some(payload));
-        }
-    };
-    let mut queues = Vec::<(MatrixId, Vec<Seat>)>::new();
-    let advance = |mut seat: Seat, queues: &mut Vec<(MatrixId, Vec<Seat>)>| {
-        let id = resume(&mut seat)?;
-        match queues.iter_mut().find(|(known, _)| *known == id) {
-            Some((_, queue)) => queue.push(seat),
-            None => queues.push((id, vec![seat])),
-        }
-        Some(())
-    };
-    for _ in 0..seats {
-        let stack = match DefaultStack::new(STACK_BYTES) {
-            Ok(stack) => stack,
-            Err(error) if queues.is_empty() => return Err(error),
-            Err(_) => break,
-        };
-        // SAFETY: the coroutine ends in this function, and so before all that it borrows.
-        if advance(unsafe { Seat::with_stack_unchecked(stack, body) }, &mut queues).is_none() {
-            break;
-        }
-    }
-    // Serving the longest queue lets runs that are out of step catch up with each other.
-    while let Some(longest) = (0..queues.len()).rev().max_by_key(|&place| queues[place].1.len()) {
-        for seat in queues.remove(longest).1 {
-            advance(seat, &mut queues);
-        }
-    }
+pub fn together<R>(
+    seats: usize,
+    mut runs: impl Iterator<Item = impl FnOnce() -> R>,
+    mut finish: impl FnMut(R),
+) -> std::io::Result<()> {
+    let mut room = Room { queues: Vec::new(), spare_stacks: Vec::new() };
     DESK.take();
-    panic.take().map_or(Ok(()), |payload| resume_unwind(payload))
+    loop {
+        while room.waiting() < seats
+            && let Some(run) = runs.next()
+        {
+            let stack =
+                room.spare_stacks.pop().map_or_else(|| DefaultStack::new(STACK_BYTES), Ok)?;
+            let body = move |yielder: &Yielder<(), MatrixId>, ()| {
+                PAUSE.set(Some(yielder.into()));
+                run()
+            };
+            // SAFETY: the coroutine ends or is dropped in this function, and so before all that it borrows.
+            let run = unsafe { Run::with_stack_unchecked(stack, body) };
+            room.advance(run).into_iter().for_each(&mut finish);
+        }
+        let Some(queue) = room.take_longest_queue() else { return Ok(()) };
+        queue.into_iter().filter_map(|run| room.advance(run)).for_each(&mut finish);
+    }
 }
 
 #[cfg(test)]
@@ -270,31 +274,28 @@ mod tests {
     use super::*;
     use crate::linear::{LinearOperator, Matrix};
     use crate::random::Random;
+    use monobench_methods::Halt;
     use monobench_methods::kernels::{distance, norm};
 
     /// Each run multiplies by the matrix and its transpose in turn, for a length of its own.
     fn ends(matrix: &Matrix, runs: u64, seats: Option<usize>) -> Vec<Vec<f64>> {
         let (rows, columns) = matrix.shape();
-        let ends = RefCell::new(vec![Vec::new(); runs as usize]);
-        let queue = RefCell::new(0..runs);
-        let next = || queue.borrow_mut().next();
-        let work = || {
-            while let Some(run) = next() {
-                let mut x = Random::for_instance(run).normals(columns).to_vec();
-                let b = Random::for_run(run).normals(rows).to_vec();
-                let mut y = vec![0.0; rows];
-                for _ in 0..1 + run % 3 {
-                    sharing(true, || {
-                        matrix.apply(&x, Output::SubtractFrom(&b), &mut y);
-                        matrix.apply_transpose(&y, Output::Add, &mut x);
-                        (0..run % 2).for_each(|_| matrix.apply_transpose(&y, Output::Set, &mut x));
-                    });
-                }
-                ends.borrow_mut()[run as usize] = x;
+        let run = |run: u64| {
+            let mut x = Random::for_instance(run).normals(columns).to_vec();
+            let b = Random::for_run(run).normals(rows).to_vec();
+            let mut y = vec![0.0; rows];
+            for _ in 0..1 + run % 3 {
+                matrix.apply(&x, Output::SubtractFrom(&b), &mut y);
+                matrix.apply_transpose(&y, Output::Add, &mut x);
+                (0..run % 2).for_each(|_| matrix.apply_transpose(&y, Output::Set, &mut x));
             }
+            x
         };
-        seats.map_or_else(work, |seats| together(seats, &work).unwrap());
-        ends.into_inner()
+        let Some(seats) = seats else { return (0..runs).map(run).collect() };
+        let mut ends = vec![Vec::new(); runs as usize];
+        let runs = (0..runs).map(|index| move || (index as usize, run(index)));
+        together(seats, runs, |(index, x)| ends[index] = x).unwrap();
+        ends
     }
 
     #[test]
@@ -317,18 +318,15 @@ mod tests {
     #[test]
     fn a_panic_and_a_lazy_norm_hold_up_no_other_run() {
         let matrix = Matrix::from_fn(100, 100, |i, j| f64::from(i == j));
-        let (begun, ended) = (Cell::new(0), Cell::new(0));
-        let work = || {
-            let run = begun.replace(begun.get() + 1);
-            sharing(true, || {
-                for step in 0..3 {
-                    matrix.apply(&[1.0; 100], Output::Set, &mut [0.0; 100]);
-                    assert!(matrix.norm() >= 1.0 && (run, step) != (0, 1));
-                }
-            });
-            ended.set(ended.get() + 1);
+        let run = |index: usize| {
+            for step in 0..3 {
+                matrix.apply(&[1.0; 100], Output::Set, &mut [0.0; 100]);
+                assert!(matrix.norm() >= 1.0 && (index, step) != (0, 1));
+            }
         };
-        assert!(catch_unwind(AssertUnwindSafe(|| together(4, &work))).is_err());
-        assert_eq!((ended.get(), is_sharing()), (3, false));
+        let mut ends = Vec::new();
+        let runs = (0..4).map(|index| move || Halt::catch(|| run(index)).is_ok());
+        together(4, runs, |is_sound| ends.push((is_sound, is_sharing()))).unwrap();
+        assert_eq!(ends, [(false, false), (true, false), (true, false), (true, false)]);
     }
 }

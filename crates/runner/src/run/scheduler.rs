@@ -3,23 +3,24 @@
 use super::flaws::Flaw;
 use super::instances::{Instances, instance_id};
 use super::points;
-use super::prepared::Workshop;
+use super::prepared::{Prepared, Workshop};
 use super::queue::Batch;
 use super::task::Task;
 use crate::Observer;
 use crate::config::Measure;
 use crate::error::Interrupted;
 use crate::metric::Metric;
+use crate::observer::IterateSink;
 use crate::plan::Plan;
 use crate::registry::Origin;
 use crate::store::{Machine, Record, RunRef, Store, WallTime};
 use anyhow::{Result, ensure};
 use monobench_methods::Halt;
 use monobench_methods::kernels::with_threads;
-use monobench_problems::linear::sharing::{seconds_to_save, sharing, together};
-use std::cell::OnceCell;
+use monobench_problems::linear::sharing::{seconds_to_save, together};
 use std::cmp::Reverse;
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant, SystemTime};
@@ -54,35 +55,50 @@ struct Scheduler<'a> {
     stop: AtomicBool,
 }
 
+/// What a run needs from files and from the observer.
+struct Ready {
+    prepared: Arc<Prepared>,
+    start: Vec<f64>,
+    notes: Vec<String>,
+    sink: Option<IterateSink>,
+}
+
+/// A run's record with what halted it, or why it has none.
+type Computed = Result<Result<(Record, Option<Halt>)>, Halt>;
+
 impl Scheduler<'_> {
-    fn compute(&self, run: &RunRef, is_stopped: &dyn Fn() -> bool) -> Result<Record> {
+    fn make_ready(&self, run: &RunRef, is_stopped: &dyn Fn() -> bool) -> Result<Ready> {
         let Self { plan, store, observer, .. } = *self;
         let prepared = self.instances.take(run, &Workshop { plan, store, observer, is_stopped })?;
-        let config = &plan.config;
-        let (problem, spec, method) = (
-            &*prepared.instance.problem,
-            &config.problems[run.problem],
-            &config.methods[run.method],
-        );
+        let spec = &plan.config.problems[run.problem];
         let mut notes = prepared.instance.notes.clone();
+        let problem = &*prepared.instance.problem;
+        let start = points::start(&plan.config, spec, run.seed, problem, &mut notes)?;
+        Ok(Ready { prepared, start, notes, sink: observer.iterate_sink() })
+    }
+
+    fn compute(&self, run: &RunRef, ready: Ready) -> (Record, Option<Halt>) {
+        let Ready { prepared, start, mut notes, sink } = ready;
+        let config = &self.plan.config;
+        let problem = &*prepared.instance.problem;
+        let spec = &config.problems[run.problem];
         let task = Task {
             problem,
             lipschitz: spec.variant.settings.optional_number("lipschitz"),
             solution: prepared.solution.as_ref(),
             gauges: &prepared.gauges,
-            start: &points::start(config, spec, run.seed, problem, &mut notes)?,
+            start: &start,
             oracle: spec.oracle(problem, run.seed),
-            spec: method,
+            spec: &config.methods[run.method],
             rules: &config.rules,
             limits: spec.limits(&config.rules.limits),
             is_interpreted: self.plan.is_interpreted(run),
             is_operator_pure: spec.origin == Origin::Compiled,
             stop: &self.stop,
-            sink: observer.iterate_sink(),
+            sink,
             data: &prepared.data,
         };
-        let (mut record, halt) = sharing(!config.rules.is_timed, || task.run());
-        halt.iter().for_each(|halt| self.tell_of(run, halt));
+        let (mut record, halt) = task.run();
         notes.extend(problem.remarks());
         let result = &mut record.result;
         if let Some(flaw) = prepared.flaw {
@@ -95,7 +111,7 @@ impl Scheduler<'_> {
         result.floors = prepared.floors();
         result.shapes = problem.shapes();
         result.reference = prepared.solution.as_ref().and_then(|solution| solution.quality.clone());
-        Ok(record)
+        (record, halt)
     }
 
     fn tell_of(&self, run: &RunRef, halt: &Halt) {
@@ -109,11 +125,17 @@ impl Scheduler<'_> {
     }
 
     /// The record of `run`, unless `is_stopped` by then.
+    fn conclude(&self, run: &RunRef, computed: Computed, is_stopped: bool) -> Result<Record> {
+        if let Err(halt) | Ok(Ok((_, Some(halt)))) = &computed {
+            self.tell_of(run, halt);
+        }
+        ensure!(!is_stopped, Interrupted);
+        computed.map_or_else(|halt| Ok(Record::halted(&halt)), |computed| Ok(computed?.0))
+    }
+
     fn attempt(&self, run: &RunRef, is_stopped: impl Fn() -> bool) -> Result<Record> {
-        let computed = Halt::catch(|| self.compute(run, &is_stopped))
-            .inspect_err(|halt| self.tell_of(run, halt));
-        ensure!(!is_stopped(), Interrupted);
-        computed.unwrap_or_else(|halt| Ok(Record::halted(&halt)))
+        let computed = Halt::catch(|| Ok(self.compute(run, self.make_ready(run, &is_stopped)?)));
+        self.conclude(run, computed, is_stopped())
     }
 
     /// As [`Scheduler::attempt`], on this thread and under the interpreter's lock.
@@ -192,14 +214,20 @@ impl Scheduler<'_> {
 
     /// As [`Scheduler::drain`], with several runs under way, which share their dense products.
     fn drain_together(&self, batch: &Batch, threads: usize) -> Result<()> {
-        let first_error = OnceCell::new();
-        together(batch.seats, &|| {
-            if let Err(error) = self.drain(batch, threads) {
+        let is_stopped = || self.stop.load(Relaxed);
+        let runs = std::iter::from_fn(|| batch.take()).map(|run| {
+            let ready = Halt::catch(|| self.make_ready(run, &is_stopped));
+            move || (run, ready.and_then(|ready| Halt::catch(|| Ok(self.compute(run, ready?)))))
+        });
+        let mut first_error = None;
+        together(batch.seats, runs, |(run, computed)| {
+            let record = self.conclude(run, computed, is_stopped());
+            if let Err(error) = record.and_then(|record| self.keep(run, record, threads)) {
                 batch.close();
-                first_error.get_or_init(|| error);
+                first_error.get_or_insert(error);
             }
         })?;
-        first_error.into_inner().map_or(Ok(()), Err)
+        first_error.map_or(Ok(()), Err)
     }
 
     /// Meanwhile the calling thread listens for an interruption.

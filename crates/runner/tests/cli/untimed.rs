@@ -103,3 +103,21 @@ fn what_needs_seconds_is_refused() {
         .exits(0, "run c.toml --out out");
     assert!(!folder.read("out/tables/table.md").contains("Seconds"));
 }
+
+#[test]
+fn files_are_read_as_in_a_timed_sweep() {
+    let folder = Folder::new();
+    let header = format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (1,), }");
+    folder.write(
+        "z.npy",
+        [b"\x93NUMPY\x01\0\x76\0", header.as_bytes(), &2f64.to_le_bytes()].concat(),
+    );
+    let rows = folder.sweep(
+        "timed = false
+        start = 'z.npy'
+        max_iterations = 1
+        problem = { kind = 'formula', dim = 1, operator = 'z' }
+        method = { name = 'half', update = 'z = z - F(z)/2' }",
+    );
+    assert_eq!(number(&rows[0], "residual"), 1.0);
+}
