@@ -1,5 +1,6 @@
 //! Dense products, by faer.
 
+use super::tiles::Tiles;
 use super::{Once, Output, sharing};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
@@ -8,8 +9,8 @@ use monobench_methods::kernels::for_chunks;
 pub(crate) struct Dense {
     /// `Aᵀ` by columns, which is `A` by rows.
     transpose: Mat<f64>,
-    /// Made only for shared products.
-    by_columns: Once<Mat<f64>>,
+    /// Of `A` and of `Aᵀ`, each made at its first shared product.
+    tiles: [Once<Tiles>; 2],
 }
 
 impl Dense {
@@ -24,7 +25,7 @@ impl Dense {
                 transpose[(column, row)] = entry(row, column);
             }
         }
-        Self { transpose, by_columns: Once::new() }
+        Self { transpose, tiles: [Once::new(), Once::new()] }
     }
 
     pub fn shape(&self) -> (usize, usize) {
@@ -38,22 +39,21 @@ impl Dense {
         (0..self.transpose.ncols()).flat_map(row).filter(|entry| entry.2 != 0.0).collect()
     }
 
-    fn is_shared(&self) -> bool {
-        sharing::is_worth_sharing(self.shape()) && sharing::is_sharing()
-    }
-
     pub fn apply(&self, x: &[f64], output: Output, out: &mut [f64]) {
-        if self.is_shared() {
-            let matrix = self.by_columns.get_or_init(|| self.transpose.transpose().to_owned());
-            sharing::multiply(matrix.as_ref(), x, output, out);
-        } else {
-            multiply(self.transpose.transpose(), x, output, out);
-        }
+        product(self.transpose.transpose(), &self.tiles[0], x, output, out);
     }
 
     pub fn apply_transpose(&self, y: &[f64], output: Output, out: &mut [f64]) {
-        let multiply = if self.is_shared() { sharing::multiply } else { multiply };
-        multiply(self.transpose.as_ref(), y, output, out);
+        product(self.transpose.as_ref(), &self.tiles[1], y, output, out);
+    }
+}
+
+#[inline]
+fn product(matrix: MatRef<f64>, tiles: &Once<Tiles>, x: &[f64], output: Output, out: &mut [f64]) {
+    if sharing::is_worth_sharing(matrix.shape()) && sharing::is_sharing() {
+        sharing::multiply(tiles.get_or_init(|| Tiles::new(matrix)), x, output, out);
+    } else {
+        sharing::alone(matrix.shape(), || multiply(matrix, x, output, out));
     }
 }
 
@@ -61,7 +61,7 @@ fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
     // A product streams its entries several times faster than a vector loop does, and narrow
     // strips of a matrix defeat the prefetcher.
     let cost = matrix.ncols() / 16;
-    let fill = |offset: usize, chunk: &mut [f64]| {
+    for_chunks(out, cost, |offset, chunk| {
         let (accumulate, sign) = match output {
             Output::Set => (Accum::Replace, 1.0),
             Output::Add => (Accum::Add, 1.0),
@@ -73,6 +73,5 @@ fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
         let rows = matrix.subrows(offset, chunk.len());
         let chunk = ColMut::from_slice_mut(chunk).as_mat_mut();
         matmul(chunk, accumulate, rows, ColRef::from_slice(x).as_mat(), sign, Par::Seq);
-    };
-    sharing::alone(matrix.shape(), || for_chunks(out, cost, fill));
+    });
 }

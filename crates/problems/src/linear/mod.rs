@@ -12,6 +12,7 @@ mod pages;
 pub mod sharing;
 mod sparse;
 pub(crate) mod spectrum;
+mod tiles;
 
 pub use matrix::Matrix;
 pub use monobench_methods::{LinearOperator, Output};

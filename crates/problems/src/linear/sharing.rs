@@ -5,17 +5,15 @@
 //! wait for the most wanted matrix get their products in one pass, and go on. Switching coroutines
 //! takes 20 ns, where switching threads takes as long as the whole product with 200,000 entries.
 //!
-//! An entry of a product is the same sum in the same order, whatever other vectors there are. So a
-//! run's result does not depend on the runs that it met.
+//! A run's result does not depend on the runs that it met; see `Tiles`.
 
 use super::Output;
+use super::tiles::Tiles;
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, MatRef};
 use monobench_methods::kernels::Vector;
 use std::cell::{Cell, RefCell};
-use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -29,12 +27,8 @@ const LEAST_SIDE: usize = 16;
 const LARGE_ENTRIES: usize = 1 << 17;
 /// About the most by which sharing speeds such a product up.
 const GREATEST_GAIN: usize = 4;
-/// faer is twice as fast on tiles, and splits no sum that is shorter than two of these.
-const TILE_COLUMNS: usize = 256;
-/// A matrix with more entries comes from main memory.
-const CACHED_ENTRIES: usize = 1 << 21;
 
-/// The address of a matrix's entries.
+/// The address of a matrix's tiles.
 type MatrixId = usize;
 type Run<R> = Coroutine<(), MatrixId, R, DefaultStack>;
 /// How to pause the code that is running, if it may pause.
@@ -110,30 +104,6 @@ pub fn seconds_to_save(seats: usize) -> f64 {
     WAITING_SECONDS.take() * (1.0 - 1.0 / seats.min(GREATEST_GAIN) as f64)
 }
 
-/// Stretches of `len` entries in all, of `size` each. The last takes the rest, so that none is
-/// small enough for faer to multiply it in another way.
-fn stretches(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
-    let count = (len / size).max(1);
-    (0..count).map(move |i| i * size..if i + 1 == count { len } else { (i + 1) * size })
-}
-
-fn tile_rows((rows, columns): (usize, usize)) -> usize {
-    let usual = if rows * columns <= CACHED_ENTRIES { 48 } else { 96 };
-    // A narrow matrix gets higher tiles, as faer has another routine for the smallest products.
-    usual * 64usize.div_ceil(columns)
-}
-
-fn multiply_by_tiles(matrix: MatRef<f64>, vectors: MatRef<f64>, mut products: MatMut<f64>) {
-    for columns in stretches(matrix.ncols(), TILE_COLUMNS) {
-        let accumulate = if columns.start == 0 { Accum::Replace } else { Accum::Add };
-        let parts = vectors.get(columns.clone(), ..);
-        for rows in stretches(matrix.nrows(), tile_rows(matrix.shape())) {
-            let tile = matrix.get(rows.clone(), columns.clone());
-            matmul(products.as_mut().get_mut(rows, ..), accumulate, tile, parts, 1.0, Par::Seq);
-        }
-    }
-}
-
 fn padded(rows: usize) -> usize {
     rows.next_multiple_of(8)
 }
@@ -150,7 +120,7 @@ impl Desk {
         inputs.len() / x.len() - 1
     }
 
-    fn serve(&mut self, id: MatrixId, matrix: MatRef<f64>) {
+    fn serve(&mut self, id: MatrixId, matrix: &Tiles) {
         let (rows, columns) = matrix.shape();
         let place = self.inputs.iter().position(|(known, _)| *known == id);
         let (_, mut inputs) = self.inputs.swap_remove(place.expect("a vector was handed in"));
@@ -161,8 +131,7 @@ impl Desk {
             self.outputs = Vector::zeros(count * padded(rows));
         }
         let outputs = &mut self.outputs[..count * padded(rows)];
-        multiply_by_tiles(
-            matrix,
+        matrix.multiply(
             MatRef::from_column_major_slice(&inputs, columns, count),
             MatMut::from_column_major_slice_mut(outputs, padded(rows), count).subrows_mut(0, rows),
         );
@@ -179,10 +148,10 @@ fn wait_for(id: MatrixId) {
     without_pause(|| unsafe { yielder.as_ref() }.suspend(id));
 }
 
-/// The product of `matrix`, which is stored by columns, with `x`. Only if [`is_sharing`].
-pub(super) fn multiply(matrix: MatRef<f64>, x: &[f64], output: Output, out: &mut [f64]) {
+/// The product of `matrix` with `x`. Only if [`is_sharing`].
+pub(super) fn multiply(matrix: &Tiles, x: &[f64], output: Output, out: &mut [f64]) {
     assert_eq!(matrix.shape(), (out.len(), x.len()), "the vectors do not fit the matrix");
-    let id = matrix.as_ptr().addr();
+    let id = std::ptr::from_ref(matrix).addr();
     let turn = DESK.with_borrow_mut(|desk| desk.hand_in(id, x));
     wait_for(id);
     DESK.with_borrow_mut(|desk| {
