@@ -1,20 +1,21 @@
 //! A dense matrix in the form that is quickest for products with several vectors.
 
+use super::pages::Pages;
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::Range;
 
 /// faer splits no sum that is shorter than two of these.
 const TILE_COLUMNS: usize = 256;
-/// As many as faer keeps in registers.
-const TILE_ROWS: usize = 48;
+/// Twice as many as faer keeps in registers. With fewer it waits longer for memory.
+const TILE_ROWS: usize = 96;
 
 /// Each tile is in one piece of memory, in the order of use. An entry of a product is the same sum in
 /// the same order for any number of vectors, from two on.
 pub(super) struct Tiles {
     shape: (usize, usize),
-    /// With the row and the column at which each begins.
-    tiles: Vec<(usize, usize, Mat<f64>)>,
+    /// Tile by tile, and in a tile column by column.
+    entries: Pages<f64>,
 }
 
 /// Stretches of `len` entries in all, of `size` each. The last takes the rest, so that none is small.
@@ -23,21 +24,23 @@ fn stretches(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).map(move |i| i * size..if i + 1 == count { len } else { (i + 1) * size })
 }
 
+/// The rows and the columns of each tile.
+fn places((rows, columns): (usize, usize)) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    // A narrow matrix gets higher tiles, as faer has another routine for the smallest products.
+    let height = TILE_ROWS * 32usize.div_ceil(columns);
+    stretches(columns, TILE_COLUMNS)
+        .flat_map(move |columns| stretches(rows, height).map(move |rows| (rows, columns.clone())))
+}
+
 impl Tiles {
     pub fn new(matrix: MatRef<f64>) -> Self {
-        // A narrow matrix gets higher tiles, as faer has another routine for the smallest products.
-        let height = TILE_ROWS * 64usize.div_ceil(matrix.ncols());
-        let mut tiles = Vec::new();
-        for columns in stretches(matrix.ncols(), TILE_COLUMNS) {
-            for rows in stretches(matrix.nrows(), height) {
-                tiles.push((
-                    rows.start,
-                    columns.start,
-                    matrix.get(rows, columns.clone()).to_owned(),
-                ));
+        let mut entries = Vec::with_capacity(matrix.nrows() * matrix.ncols());
+        for (rows, columns) in places(matrix.shape()) {
+            for column in columns {
+                entries.extend(rows.clone().map(|row| matrix[(row, column)]));
             }
         }
-        Self { shape: matrix.shape(), tiles }
+        Self { shape: matrix.shape(), entries: entries.into() }
     }
 
     pub fn shape(&self) -> (usize, usize) {
@@ -45,11 +48,14 @@ impl Tiles {
     }
 
     pub fn multiply(&self, vectors: MatRef<f64>, mut products: MatMut<f64>) {
-        for (row, column, tile) in &self.tiles {
-            let accumulate = if *column == 0 { Accum::Replace } else { Accum::Add };
-            let parts = vectors.subrows(*column, tile.ncols());
-            let sums = products.as_mut().subrows_mut(*row, tile.nrows());
-            matmul(sums, accumulate, tile, parts, 1.0, Par::Seq);
+        let mut rest = &self.entries[..];
+        for (rows, columns) in places(self.shape) {
+            let entries;
+            (entries, rest) = rest.split_at(rows.len() * columns.len());
+            let tile = MatRef::from_column_major_slice(entries, rows.len(), columns.len());
+            let accumulate = if columns.start == 0 { Accum::Replace } else { Accum::Add };
+            let sums = products.as_mut().get_mut(rows, ..);
+            matmul(sums, accumulate, tile, vectors.get(columns, ..), 1.0, Par::Seq);
         }
     }
 }
