@@ -28,6 +28,7 @@ mod method;
 mod operators;
 mod oracle_calls;
 mod parser;
+mod recycling;
 mod scope;
 mod solver;
 mod stacks;

@@ -10,6 +10,7 @@ use super::function::{Function, Shape};
 use super::library::DRAWS;
 use super::matrix::{Algebra, Constant};
 use super::parser::{parse_function, parse_statements};
+use super::recycling::recycled;
 use super::syntax::{assignments, expressions, mistake, names_in};
 use crate::{Call, FormulaError, FormulaPart, Oracle, Problem, Random, Routine, StartError};
 use std::collections::{BTreeMap, BTreeSet};
@@ -276,7 +277,7 @@ fn compile<'a>(
     compiler.check_fault()?;
     Ok(Function {
         name: name.into(),
-        instructions: compiler.out.instructions,
+        instructions: recycled(compiler.out.instructions, &compiler.out.memory),
         scalar_arguments,
         value,
         scalar_value,

@@ -179,3 +179,20 @@ fn a_product_of_simplices_is_projected_onto_block_by_block() {
         1e-3,
     );
 }
+
+#[test]
+fn a_long_intermediate_vector_keeps_its_value_until_its_last_use() {
+    let operator = "u = exp(-z); v = 1/(1 + u); where(v > 0.5, v*u, sqrt(v) - u) + u[0]";
+    let problem = typed(&[("dim", "1000"), ("operator", operator)]).unwrap().problem;
+    for seed in 0..3 {
+        let z = Random::for_run(seed).normals(1000);
+        let expected = Vec::from_iter(z.iter().map(|entry| {
+            let u = (-entry).exp();
+            let v = 1.0 / (1.0 + u);
+            (if v > 0.5 { v * u } else { v.sqrt() - u }) + (-z[0]).exp()
+        }));
+        let mut value = vec![0.0; 1000];
+        problem.operator(&z, &mut value);
+        assert!(kernels::distance(&value, &expected) < 1e-12);
+    }
+}
