@@ -102,6 +102,13 @@ def reflected(oracle, z, g=0.5):
         yield z
 
 
+def displaced(oracle, z, g=0.5):
+    z = z / 2
+    while True:
+        z = oracle.J(g, z - g / 2 * oracle.F(z))
+        yield z
+
+
 def lazy(oracle, z, g=0.5):
     for k in itertools.count():
         if k % 4 == 0:
@@ -192,6 +199,7 @@ FORMULAS = {
         "init": "f = F(z); old = f",
         "update": "z = J(g, z - 2*g*f + g*old); old = f; f = F(z)",
     },
+    "displaced": {"init": "z = z0/2", "update": "z = J(g, z - g/2*F(z))"},
     "lazy": {
         "init": "f = 0*z; rounds = 0",
         "update": "if k % 4 == 0 { f = F(z); rounds = rounds + 0.5 }; z = J(g, z - g/8*f)",
@@ -293,7 +301,7 @@ def draw(seed, is_dense=False):
     game = DenseGame(rng) if is_dense else Game(rng, form)
     # The second target is no solution, so a breakdown there is a divergence.
     target = pick([game.solution, game.solution + 0.25])
-    methods = [extragradient, reflected, lazy, searching, exploding, breaking(target)]
+    methods = [extragradient, reflected, displaced, lazy, searching, exploding, breaking(target)]
     if game.form not in ("affine", "formula-saddle"):
         methods += [sampling, variance_reduced]
     if game.form == "python":

@@ -36,12 +36,13 @@ impl State {
         watch: &[String],
         gauges: &[Gauge],
         shares_operator: bool,
+        set_up_seconds: f64,
     ) -> Self {
         let watched: Vec<_> = watch.iter().map(|name| (name.clone(), f64::NAN)).collect();
         let needs_previous = gauges.iter().any(|gauge| gauge.needs_previous_point);
         let checkpoint = Checkpoint {
             iteration: 0,
-            seconds: 0.0,
+            seconds: set_up_seconds,
             counts: Counts::default(),
             z: start.into(),
             previous: if needs_previous { start.into() } else { Vector::default() },

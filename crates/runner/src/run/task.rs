@@ -167,6 +167,8 @@ impl Task<'_> {
             .filter_map(|&coordinates| Tracker::new(coordinates, problem, start, solution));
         let shares_operator = self.is_operator_pure && !oracle.is_noisy();
         meter.shares_operator = shares_operator;
+        // It holds F at the start, and a method may begin elsewhere.
+        meter.forget();
         let clock = if rules.is_timed {
             Clock::new(!self.is_interpreted && self.sink.is_none(), oracle.set_up_seconds())
         } else {
@@ -175,7 +177,14 @@ impl Task<'_> {
         let run = Run {
             may_begin_again,
             trackers: trackers.collect(),
-            state: State::new(solver, start, &spec.watch, &gauges, shares_operator),
+            state: State::new(
+                solver,
+                start,
+                &spec.watch,
+                &gauges,
+                shares_operator,
+                clock.seconds(0, &oracle),
+            ),
             clock,
             oracle,
             judge,

@@ -121,3 +121,17 @@ fn files_are_read_as_in_a_timed_sweep() {
     );
     assert_eq!(number(&rows[0], "residual"), 1.0);
 }
+
+#[test]
+fn a_method_that_begins_elsewhere_gets_f_at_its_own_point() {
+    let rows = Folder::new().sweep(
+        "timed = false
+        start = [100]
+        max_operator_calls = 1
+        problem = { kind = 'formula', dim = 1, operator = 'z - 1', lipschitz = 1 }
+        method = [{ name = 'moved', init = 'z = 0*z0', update = 'z = z - F(z)/2' }, { name = 'eg' }]",
+    );
+    assert_eq!(number(&rows[0], "residual"), 0.5);
+    assert_eq!(column(&rows, "iterations"), ["1", "0"]);
+    assert_eq!(column(&rows, "seconds"), ["", ""]);
+}
