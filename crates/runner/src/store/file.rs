@@ -45,9 +45,9 @@ struct Header {
 }
 
 /// Covers the file's name too, so that a record copied over another is caught.
-fn checksum(path: &Path, content: &[u8]) -> String {
+fn checksum(path: &Path, json: &[u8], tail: &[u8]) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    digest(format!("{name} {}", digest(content.trim_ascii())).as_bytes())
+    digest(format!("{name} {}", digest(&[json.trim_ascii(), tail].concat())).as_bytes())
 }
 
 pub(super) fn save(path: &Path, value: &impl Serialize) -> Result<()> {
@@ -55,12 +55,12 @@ pub(super) fn save(path: &Path, value: &impl Serialize) -> Result<()> {
 }
 
 pub(super) fn save_with_tail(path: &Path, value: &impl Serialize, tail: &[u8]) -> Result<()> {
-    let content = [&serde_json::to_vec(value)?[..], b"\n", tail].concat();
+    let json = serde_json::to_vec(value)?;
     let header = serde_json::to_vec(&Header {
         format_version: FORMAT_VERSION,
-        checksum: checksum(path, &content),
+        checksum: checksum(path, &json, tail),
     })?;
-    atomic::store(path, &[&header, b"\n", &content])
+    atomic::store(path, &[&header, b"\n", &json, b"\n", tail])
 }
 
 /// The first line, and what follows its end.
@@ -93,10 +93,12 @@ pub(super) fn load_with_tail<T: DeserializeOwned>(
     if header.format_version > FORMAT_VERSION {
         return Err(Unreadable::Newer(header.format_version));
     }
-    if header.checksum != checksum(path, content) {
+    let (json, tail) = split_line(content);
+    // Older files are text, which may have gained a blank line.
+    let tail = if header.format_version < 4 { tail.trim_ascii() } else { tail };
+    if header.checksum != checksum(path, json, tail) {
         return Err(damaged(&"wrong checksum"));
     }
-    let (json, tail) = split_line(content);
     let value = if header.format_version == 1 {
         let mut old = serde_json::from_slice(json).map_err(|error| damaged(&error))?;
         migrate(&mut old);
@@ -105,4 +107,19 @@ pub(super) fn load_with_tail<T: DeserializeOwned>(
         serde_json::from_slice(json)
     };
     Ok((value.map_err(|error| damaged(&error))?, tail.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_loss_of_a_last_byte_is_damage_even_if_that_is_a_blank() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("run");
+        save_with_tail(&path, &7, b"\0\n ").unwrap();
+        assert_eq!(load_with_tail(&path, &|_| {}).ok(), Some((7, b"\0\n ".to_vec())));
+        fs::write(&path, fs::read(&path).unwrap().trim_ascii_end()).unwrap();
+        assert!(matches!(load::<u8>(&path, &|_| {}), Err(Unreadable::Damaged(_))));
+    }
 }
