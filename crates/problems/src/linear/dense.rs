@@ -19,6 +19,7 @@ impl Dense {
         columns: usize,
         mut entry: impl FnMut(usize, usize) -> f64,
     ) -> Self {
+        sharing::note_built((rows, columns));
         let mut transpose = Mat::zeros(columns, rows);
         for row in 0..rows {
             for column in 0..columns {

@@ -25,12 +25,13 @@ const LEAST_ENTRIES: usize = 100 * 100;
 const LEAST_SIDE: usize = 16;
 /// From this size a product mostly waits for memory, and two clock reads add under 1% to it.
 const LARGE_ENTRIES: usize = 1 << 17;
+/// No further run begins while those under way have matrices of their own with so many entries.
+const MOST_OWN_ENTRIES: usize = 1 << 18;
 /// About the most by which sharing speeds such a product up.
 const GREATEST_GAIN: usize = 4;
 
 /// The address of a matrix's tiles.
 type MatrixId = usize;
-type Run<R> = Coroutine<(), MatrixId, R, DefaultStack>;
 /// How to pause the code that is running, if it may pause.
 type Pause = Option<NonNull<Yielder<(), MatrixId>>>;
 
@@ -47,7 +48,10 @@ struct Desk {
 
 thread_local! {
     static DESK: RefCell<Desk> = RefCell::default();
+    /// The time of this thread's large products that could have been shared.
     static WAITING_SECONDS: Cell<f64> = const { Cell::new(0.0) };
+    /// The entries of all dense matrices that this thread has built.
+    static BUILT_ENTRIES: Cell<usize> = const { Cell::new(0) };
     static PAUSE: Cell<Pause> = const { Cell::new(None) };
 }
 
@@ -76,7 +80,12 @@ impl<T> Once<T> {
     }
 
     pub fn get_or_init(&self, make: impl FnOnce() -> T) -> &T {
-        self.0.get_or_init(|| without_pause(make))
+        self.0.get_or_init(|| {
+            let before = WAITING_SECONDS.get();
+            let value = without_pause(make);
+            WAITING_SECONDS.set(before);
+            value
+        })
     }
 }
 
@@ -88,7 +97,7 @@ pub(super) fn is_sharing() -> bool {
     PAUSE.get().is_some()
 }
 
-/// Does a `product` that is not shared, and notes its time for [`seconds_to_save`].
+/// Does a `product` that is not shared, and notes its time for [`with_estimate`].
 #[inline]
 pub(super) fn alone((rows, columns): (usize, usize), product: impl FnOnce()) {
     let is_large = rows * columns >= LARGE_ENTRIES && is_worth_sharing((rows, columns));
@@ -99,9 +108,22 @@ pub(super) fn alone((rows, columns): (usize, usize), product: impl FnOnce()) {
     }
 }
 
-/// About how much this thread's products since the last call would have gained from so many `seats`.
-pub fn seconds_to_save(seats: usize) -> f64 {
-    WAITING_SECONDS.take() * (1.0 - 1.0 / seats.min(GREATEST_GAIN) as f64)
+pub(super) fn note_built((rows, columns): (usize, usize)) {
+    BUILT_ENTRIES.set(BUILT_ENTRIES.get() + rows * columns);
+}
+
+/// Does `work`, and counts the entries of the dense matrices that it builds.
+fn with_built_entries<R>(work: impl FnOnce() -> R) -> (R, usize) {
+    let before = BUILT_ENTRIES.get();
+    (work(), BUILT_ENTRIES.get() - before)
+}
+
+/// Does `run` alone, and estimates the seconds that so many `seats` would have saved it.
+pub fn with_estimate<R>(seats: usize, run: impl FnOnce() -> R) -> (R, f64) {
+    WAITING_SECONDS.set(0.0);
+    let (result, own_entries) = with_built_entries(run);
+    let gain = if own_entries < LARGE_ENTRIES { seats.min(GREATEST_GAIN) } else { 1 };
+    (result, WAITING_SECONDS.get() * (1.0 - 1.0 / gain as f64))
 }
 
 fn padded(rows: usize) -> usize {
@@ -170,6 +192,12 @@ pub(super) fn multiply(matrix: &Tiles, x: &[f64], output: Output, out: &mut [f64
     });
 }
 
+struct Run<R> {
+    coroutine: Coroutine<(), MatrixId, R, DefaultStack>,
+    /// Of the dense matrices that it has built.
+    own_entries: usize,
+}
+
 /// The runs under way on one thread.
 struct Room<R> {
     /// For each matrix, those that wait for it, in the order in which they came.
@@ -178,15 +206,19 @@ struct Room<R> {
 }
 
 impl<R> Room<R> {
-    fn waiting(&self) -> usize {
-        self.queues.iter().map(|(_, queue)| queue.len()).sum()
+    fn has_free_seat(&self, seats: usize) -> bool {
+        let runs = || self.queues.iter().flat_map(|(_, queue)| queue);
+        runs().count() < seats
+            && runs().map(|run| run.own_entries).sum::<usize>() < MOST_OWN_ENTRIES
     }
 
     /// Continues `run` until it pauses or ends.
     fn advance(&mut self, mut run: Run<R>) -> Option<R> {
-        match without_pause(|| run.resume(())) {
+        let (state, built) = with_built_entries(|| without_pause(|| run.coroutine.resume(())));
+        run.own_entries += built;
+        match state {
             CoroutineResult::Return(result) => {
-                self.spare_stacks.push(run.into_stack());
+                self.spare_stacks.push(run.coroutine.into_stack());
                 return Some(result);
             }
             CoroutineResult::Yield(id) => {
@@ -220,7 +252,7 @@ pub fn together<R>(
     let mut room = Room { queues: Vec::new(), spare_stacks: Vec::new() };
     DESK.take();
     loop {
-        while room.waiting() < seats
+        while room.has_free_seat(seats)
             && let Some(run) = runs.next()
         {
             let stack =
@@ -230,8 +262,8 @@ pub fn together<R>(
                 run()
             };
             // SAFETY: the coroutine ends or is dropped in this function, and so before all that it borrows.
-            let run = unsafe { Run::with_stack_unchecked(stack, body) };
-            room.advance(run).into_iter().for_each(&mut finish);
+            let coroutine = unsafe { Coroutine::with_stack_unchecked(stack, body) };
+            room.advance(Run { coroutine, own_entries: 0 }).into_iter().for_each(&mut finish);
         }
         let Some(queue) = room.take_longest_queue() else { return Ok(()) };
         queue.into_iter().filter_map(|run| room.advance(run)).for_each(&mut finish);
@@ -282,6 +314,23 @@ mod tests {
             assert_ne!(usual, lone, "no product was shared");
             assert!(usual.iter().zip(&lone).all(|(a, b)| distance(a, b) <= 1e-13 * norm(a)));
         }
+    }
+
+    #[test]
+    fn runs_with_large_matrices_of_their_own_go_one_by_one() {
+        let most_at_once = |order: usize| {
+            let under_way = Cell::new(0);
+            let run = || {
+                under_way.set(under_way.get() + 1);
+                let own = Matrix::from_fn(order, order, |_, _| 1.0);
+                own.apply(&vec![1.0; order], Output::Set, &mut vec![0.0; order]);
+                under_way.replace(under_way.get() - 1)
+            };
+            let mut most = 0;
+            together(4, std::iter::repeat_n(run, 9), |count| most = count.max(most)).unwrap();
+            most
+        };
+        assert_eq!([100, 600].map(most_at_once), [4, 1]);
     }
 
     #[test]

@@ -18,7 +18,7 @@ fn about_sharing(results: &Results) -> Option<Remark> {
     let gain = whole / (whole - total(|time| time.saved_by_sharing));
     let needs_seconds = results.cost.is_timed() || results.sweep.limits_seconds();
     (whole >= LONG_SWEEP_SECONDS && gain >= 2.0 && !needs_seconds).then(|| {
-        Remark::Note(format!("most of the time went to products with dense matrices; if you do not need `seconds`, `timed = false` lets the runs share those, and makes them about {gain:.0} times as fast"))
+        Remark::Note(format!("most of the time went to products with dense matrices; if you do not need `seconds`, `timed = false` lets the runs share those, and may make them up to {gain:.0} times as fast"))
     })
 }
 

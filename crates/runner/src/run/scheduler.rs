@@ -17,7 +17,7 @@ use crate::store::{Machine, Record, RunRef, Store, WallTime};
 use anyhow::{Result, ensure};
 use monobench_methods::Halt;
 use monobench_methods::kernels::with_threads;
-use monobench_problems::linear::sharing::{seconds_to_save, together};
+use monobench_problems::linear::sharing::{together, with_estimate};
 use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -133,16 +133,20 @@ impl Scheduler<'_> {
         computed.map_or_else(|halt| Ok(Record::halted(&halt)), |computed| Ok(computed?.0))
     }
 
-    fn attempt(&self, run: &RunRef, is_stopped: impl Fn() -> bool) -> Result<Record> {
-        let computed = Halt::catch(|| Ok(self.compute(run, self.make_ready(run, &is_stopped)?)));
-        self.conclude(run, computed, is_stopped())
+    /// Makes `run` ready, and returns the rest of its work.
+    fn begin(&self, run: &RunRef, is_stopped: &dyn Fn() -> bool) -> impl FnOnce() -> Computed {
+        let ready = Halt::catch(|| self.make_ready(run, is_stopped));
+        move || ready.and_then(|ready| Halt::catch(|| Ok(self.compute(run, ready?))))
     }
 
-    /// As [`Scheduler::attempt`], on this thread and under the interpreter's lock.
+    /// The record of `run`, computed on this thread and under the interpreter's lock.
     fn attempt_alone(&self, run: &RunRef) -> Result<Record> {
         let mut outcome = Err(Interrupted.into());
         let is_stopped = || self.observer.is_interrupted();
-        self.observer.interpret(&mut || outcome = self.attempt(run, is_stopped));
+        self.observer.interpret(&mut || {
+            let computed = self.begin(run, &is_stopped)();
+            outcome = self.conclude(run, computed, is_stopped());
+        });
         outcome
     }
 
@@ -199,14 +203,16 @@ impl Scheduler<'_> {
 
     /// Computes and stores what other threads leave of `batch`.
     fn drain(&self, batch: &Batch, threads: usize) -> Result<()> {
+        let is_stopped = || self.stop.load(Relaxed);
         while let Some(run) = batch.take() {
             let began = Instant::now();
-            let mut record = self.attempt(run, || self.stop.load(Relaxed))?;
-            if self.plan.config.rules.is_timed {
-                let saved_by_sharing = seconds_to_save(batch.seats);
-                let whole = began.elapsed().as_secs_f64();
-                record.result.wall_time = WallTime { whole, saved_by_sharing };
-            }
+            let (computed, saved) = with_estimate(batch.seats, self.begin(run, &is_stopped));
+            let mut record = self.conclude(run, computed, is_stopped())?;
+            record.result.wall_time = WallTime {
+                whole: began.elapsed().as_secs_f64(),
+                // Runs that sample wait for different matrices.
+                saved_by_sharing: if record.result.is_sampled { 0.0 } else { saved },
+            };
             self.keep(run, record, threads)?;
         }
         Ok(())
@@ -216,8 +222,8 @@ impl Scheduler<'_> {
     fn drain_together(&self, batch: &Batch, threads: usize) -> Result<()> {
         let is_stopped = || self.stop.load(Relaxed);
         let runs = std::iter::from_fn(|| batch.take()).map(|run| {
-            let ready = Halt::catch(|| self.make_ready(run, &is_stopped));
-            move || (run, ready.and_then(|ready| Halt::catch(|| Ok(self.compute(run, ready?)))))
+            let work = self.begin(run, &is_stopped);
+            move || (run, work())
         });
         let mut first_error = None;
         together(batch.seats, runs, |(run, computed)| {

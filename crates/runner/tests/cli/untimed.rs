@@ -135,3 +135,29 @@ fn a_method_that_begins_elsewhere_gets_f_at_its_own_point() {
     assert_eq!(column(&rows, "iterations"), ["1", "0"]);
     assert_eq!(column(&rows, "seconds"), ["", ""]);
 }
+
+/// Which products count is no matter of speed, so this reads the stored estimate and not the note.
+#[test]
+fn only_products_that_runs_could_share_count_towards_the_note() {
+    let is_counted = |method: &str| {
+        let folder = Folder::new();
+        let config = format!(
+            "seeds = 4
+            max_iterations = 2
+            method = {method}
+            [[problem]]
+            kind = 'formula'
+            init = 'K = outer(ones(400), ones(400))/400'
+            dim = 400
+            operator = 'K @ z'
+            lipschitz = 1"
+        );
+        folder.write("c.toml", config).exits(0, "run c.toml --out out --no-report --jobs 1");
+        let stored = std::fs::read(&folder.list("out/store/runs")[0]).unwrap();
+        !String::from_utf8_lossy(&stored).contains("\"saved_by_sharing\":0.0}")
+    };
+    assert!(is_counted("{ name = 'eg' }"));
+    assert!(!is_counted(
+        "{ name = 'own', init = 'P = outer(z0, z0)', update = 'z = z - P @ F(z)' }"
+    ));
+}
