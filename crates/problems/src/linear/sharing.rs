@@ -25,13 +25,21 @@ const LEAST_ENTRIES: usize = 100 * 100;
 const LEAST_SIDE: usize = 16;
 /// From this size a product mostly waits for memory, and two clock reads add under 1% to it.
 const LARGE_ENTRIES: usize = 1 << 17;
+/// A matrix of up to this size stays in the last cache. So many runs then keep the arithmetic busy,
+/// and more would only crowd each other's vectors out.
+const CACHED_ENTRIES: usize = 1 << 20;
+const SEATS_IF_CACHED: usize = 12;
 /// No further run begins while those under way have matrices of their own with so many entries.
 const MOST_OWN_ENTRIES: usize = 1 << 18;
 /// About the most by which sharing speeds such a product up.
 const GREATEST_GAIN: usize = 4;
 
-/// The address of a matrix's tiles.
-type MatrixId = usize;
+#[derive(Clone, Copy, PartialEq)]
+struct MatrixId {
+    address: usize,
+    entries: usize,
+}
+
 /// How to pause the code that is running, if it may pause.
 type Pause = Option<NonNull<Yielder<(), MatrixId>>>;
 
@@ -173,7 +181,7 @@ fn wait_for(id: MatrixId) {
 /// The product of `matrix` with `x`. Only if [`is_sharing`].
 pub(super) fn multiply(matrix: &Tiles, x: &[f64], output: Output, out: &mut [f64]) {
     assert_eq!(matrix.shape(), (out.len(), x.len()), "the vectors do not fit the matrix");
-    let id = std::ptr::from_ref(matrix).addr();
+    let id = MatrixId { address: std::ptr::from_ref(matrix).addr(), entries: out.len() * x.len() };
     let turn = DESK.with_borrow_mut(|desk| desk.hand_in(id, x));
     wait_for(id);
     DESK.with_borrow_mut(|desk| {
@@ -208,6 +216,8 @@ struct Room<R> {
 impl<R> Room<R> {
     fn has_free_seat(&self, seats: usize) -> bool {
         let runs = || self.queues.iter().flat_map(|(_, queue)| queue);
+        let is_cached = self.queues.iter().all(|(id, _)| id.entries <= CACHED_ENTRIES);
+        let seats = if is_cached { seats.min(SEATS_IF_CACHED) } else { seats };
         runs().count() < seats
             && runs().map(|run| run.own_entries).sum::<usize>() < MOST_OWN_ENTRIES
     }
@@ -302,7 +312,8 @@ mod tests {
     #[test]
     fn a_product_has_the_same_bits_in_any_company() {
         let mut random = Random::for_instance(0);
-        for (rows, columns) in [(100, 100), (16, 625), (627, 17), (97, 513), (200, 511), (701, 769)]
+        for (rows, columns) in
+            [(100, 100), (16, 625), (627, 17), (97, 513), (200, 511), (1031, 1025)]
         {
             let entries = random.normals(rows * columns);
             let matrix = Matrix::from_fn(rows, columns, |i, j| entries[i * columns + j]);

@@ -5,7 +5,7 @@ use crate::plan::Plan;
 use crate::store::RunRef;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// More runs gain little from sharing a product, and crowd each other out of the caches.
+/// More runs gain little from sharing a product.
 const MOST_SEATS: usize = 48;
 /// The dimensions of the runs that share a thread add up to no more, which bounds their memory.
 const MOST_ENTRIES: usize = 1 << 20;
